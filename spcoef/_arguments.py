@@ -1,0 +1,82 @@
+"""Checks and documentation for the options that many functions share."""
+
+import numbers
+import re
+import textwrap
+from collections.abc import Callable, Collection
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+Level = Literal["node", "edge", "graph"]
+LEVELS = ("node", "edge", "graph")
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def one_of(name: str, value: Any, choices: Collection[Any]) -> Any:
+    if not isinstance(value, str | numbers.Integral) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
+def whole_number(name: str, value: Any, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}")
+    return int(value)
+
+
+def fraction(name: str, value: Any, *, strict: bool = False) -> float:
+    """A number in [0, 1], or in (0, 1) if ``strict``."""
+    number = float(value) if isinstance(value, numbers.Real) else np.nan
+    if not (0 < number < 1 if strict else 0 <= number <= 1):
+        raise ValueError(f"{name} must lie {'strictly ' * strict}between 0 and 1, not {value!r}")
+    return number
+
+
+def non_negative(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real) or not 0 <= float(value) < np.inf:
+        raise ValueError(f"{name} must be a finite number of at least 0, not {value!r}")
+    return float(value)
+
+
+_SHARED = {
+    "A": """A : matrix or graph
+    The adjacency matrix: SciPy sparse, ``sparse``, dense, or a NetworkX or igraph graph.""",
+    "A_lazy": """A : matrix or graph
+    The adjacency matrix: SciPy sparse, ``sparse``, dense, Dask, or a NetworkX or igraph graph.""",
+    "level": """level : {"node", "edge", "graph"}
+    Return a vector of length n, a matrix on the links of `A`, or a scalar.""",
+    "weighted": """weighted : bool
+    Count each path by the mean weight of its edges. Weights must be positive and symmetric.""",
+    "chordless": """chordless : bool
+    Count only 4-cycles without a diagonal. If false, count them all (weak quadrangles).""",
+    "fill_value": """fill_value : float
+    The result where the ratio is undefined.""",
+    "rng": """rng : int or numpy.random.Generator, optional
+    The source of randomness.""",
+    "threads": """threads : int, optional
+    The most cores to use. The default is all that are available.
+progress : bool or callable
+    Show a progress bar, or call ``progress(stage, done, total)``.""",
+    "blocks": """memory : int or str, optional
+    For Dask input, the memory that one task may take, such as ``"500MB"``.
+blocks : int, optional
+    For Dask input, the number of row blocks. It overrides `memory`.""",
+    "talaga": """S. Talaga and A. Nowak, "Structural measures of similarity and complementarity in
+complex networks".""",
+    "takaguchi": """T. Takaguchi and Y. Yoshida, "Cycle and flow trusses in directed networks".""",
+    "leicht": """E. A. Leicht, P. Holme and M. E. J. Newman, "Vertex similarity in networks".""",
+    "tran": """N. H. Tran, K. P. Choi and L. Zhang, "Counting motifs in the human interactome".""",
+}
+
+
+def documented(function: Function) -> Function:
+    """Replace each ``$name`` line of a docstring by the shared text of that name."""
+    function.__doc__ = re.sub(
+        r"^( *)\$(\w+)$",
+        lambda match: textwrap.indent(_SHARED[match[2]], match[1]),
+        function.__doc__ or "",
+        flags=re.MULTILINE,
+    )
+    return function

@@ -1,0 +1,1 @@
+"""Structural similarity and complementarity (Talaga and Nowak)."""

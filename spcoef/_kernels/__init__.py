@@ -1,0 +1,1 @@
+"""Serial Numba kernels over row ranges. They release the GIL and check nothing."""

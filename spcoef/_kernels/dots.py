@@ -1,0 +1,53 @@
+"""Dot products between the rows of two canonical CSR matrices."""
+
+import numpy as np
+from numpy import ndarray
+
+from .jit import inline, kernel, span
+
+# A binary search costs about this many steps of a scan.
+SEARCH_STEPS = 16
+
+
+@inline
+def lower_bound(idx: ndarray, lo: int, hi: int, value: int) -> int:
+    """The first position in the sorted ``idx[lo:hi]`` that is not below ``value``."""
+    while lo < hi:
+        middle = (lo + hi) >> 1
+        if idx[np.uint64(middle)] < value:
+            lo = middle + 1
+        else:
+            hi = middle
+    return lo
+
+
+@kernel
+def masked_dots(lo: int, hi: int, mask: tuple, x: tuple, y: tuple, out: ndarray,
+                dense: ndarray) -> None:  # fmt: skip
+    """For each entry (i, j) of the mask, row i of x times row j of y.
+
+    Row i is scattered into ``dense`` once. A row of y that is far longer is searched and not
+    scanned, so an entry costs at most the shorter row times a logarithm.
+    """
+    mptr, midx = mask
+    xptr, xidx, xval = x
+    yptr, yidx, yval = y
+    for i in span(lo, hi):
+        if mptr[i] == mptr[i + 1]:
+            continue
+        for p in span(xptr[i], xptr[i + 1]):
+            dense[xidx[p]] = xval[p]
+        for e in span(mptr[i], mptr[i + 1]):
+            start, stop = yptr[midx[e]], yptr[midx[e] + 1]
+            total = out[e]
+            if stop - start <= SEARCH_STEPS * (xptr[i + 1] - xptr[i]):
+                for q in span(start, stop):
+                    total += dense[yidx[q]] * yval[q]
+            else:
+                for p in span(xptr[i], xptr[i + 1]):
+                    start = lower_bound(yidx, start, stop, xidx[p])
+                    if start < stop and yidx[start] == xidx[p]:
+                        total += xval[p] * yval[start]
+            out[e] = total
+        for p in span(xptr[i], xptr[i + 1]):
+            dense[xidx[p]] = 0

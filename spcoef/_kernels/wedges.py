@@ -1,0 +1,81 @@
+"""Sums over 4-cycles.
+
+Each cycle is met once, from its highest node u and the node w opposite. A first walk over the
+wedges u–v–w, with v and w below u, tallies them by w. A second walk hands each wedge the other
+wedges that share its ends. The cost is the sum over edges of the smaller degree, so hubs are cheap
+(Chiba and Nishizeki; Burkhardt and Harris).
+
+A tile is ``(lptr, lmid, lidx, lend, rptr, ridx)``. Left entries ``lptr[u]:lmid[u]`` are the links
+from u down to v. For such an entry p, right entries ``rptr[v]:lend[p]`` are the links from v to
+the w of this tile. ``tally`` has a row for each w.
+"""
+
+from numpy import ndarray
+
+from .jit import kernel, span
+
+Arrays = tuple[ndarray, ...]
+
+
+@kernel
+def count_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays, lout: ndarray,
+                 rout: ndarray, tally: ndarray) -> None:  # fmt: skip
+    """A∘A³ without the walks that repeat a node.
+
+    Tallies count up from a floor that rises past them after each u, so none is ever reset. The
+    last row keeps the floor between calls.
+    """
+    lptr, lmid, lidx, lend, rptr, ridx = tile
+    count = tally.reshape(-1)
+    floor = count[-1]
+    for u in span(lo, hi):
+        if lmid[u] - lptr[u] < 2:
+            continue
+        for p in span(lptr[u], lmid[u]):
+            for q in span(rptr[lidx[p]], lend[p]):
+                w = ridx[q]
+                count[w] = max(count[w], floor) + 1
+        for p in span(lptr[u], lmid[u]):
+            total = 0
+            for q in span(rptr[lidx[p]], lend[p]):
+                others = count[ridx[q]] - floor - 1
+                rout[0, q] += others
+                total += others
+            lout[0, p] += total
+        count[-1] = floor + lmid[u] - lptr[u]
+        floor = count[-1]
+
+
+@kernel
+def weigh_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays, lout: ndarray,
+                 rout: ndarray, tally: ndarray) -> None:  # fmt: skip
+    """For each link ij, the sum of w_ik + w_kl over the 4-cycles i–k–l–j.
+
+    Row 0 of the output reads an entry along its own direction, and row 1 against it.
+    """
+    lptr, lmid, lidx, lend, rptr, ridx = tile
+    lw, rw = left[0], right[0]
+    for u in span(lo, hi):
+        if lmid[u] - lptr[u] < 2:
+            continue
+        for p in span(lptr[u], lmid[u]):
+            for q in span(rptr[lidx[p]], lend[p]):
+                w = ridx[q]
+                tally[w, 0] += 1
+                tally[w, 1] += lw[p]
+                tally[w, 2] += rw[q]
+        for p in span(lptr[u], lmid[u]):
+            along = against = 0.0
+            for q in span(rptr[lidx[p]], lend[p]):
+                w = ridx[q]
+                others, at_u, at_w = tally[w, 0] - 1, tally[w, 1] - lw[p], tally[w, 2] - rw[q]
+                along += at_u + at_w
+                against += others * rw[q] + at_w
+                rout[0, q] += others * lw[p] + at_u
+                rout[1, q] += at_u + at_w
+            lout[0, p] += along
+            lout[1, p] += against
+        for p in span(lptr[u], lmid[u]):
+            for q in span(rptr[lidx[p]], lend[p]):
+                w = ridx[q]
+                tally[w, 0] = tally[w, 1] = tally[w, 2] = 0

@@ -1,0 +1,39 @@
+"""Refuse work that cannot fit in memory before it starts."""
+
+import contextlib
+from pathlib import Path
+
+# Less than this is not worth asking the system about.
+_ALWAYS_FITS = 2**26
+
+
+def available_memory() -> int:
+    """Free memory, within the limits of the process and of its container."""
+    import psutil
+
+    process = psutil.Process()
+    used = process.memory_info()
+    limits = [psutil.virtual_memory().available]
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup", name).read_text()) - used.rss)
+    if hasattr(psutil, "RLIMIT_AS") and (soft := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(soft - used.vms)
+    return max(0, min(limits))
+
+
+def require_memory(size: float, what: str, way_out: str) -> None:
+    if size > _ALWAYS_FITS and size > (free := available_memory()):
+        raise MemoryError(
+            f"{what} needs about {size / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free; {way_out}"
+        )
+
+
+def parse_budget(memory: int | str) -> int:
+    """Bytes, from a number or a text such as ``"1.5GB"``."""
+    from dask.utils import parse_bytes
+
+    with contextlib.suppress(ValueError, TypeError, AttributeError, OverflowError):
+        if (size := parse_bytes(memory)) > 0:
+            return size
+    raise ValueError(f"memory must be a positive size, such as '500MB', not {memory!r}")

@@ -1,0 +1,119 @@
+"""The algebra that measures are written in."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+# A NumPy array in memory, and a Dask array over row blocks.
+Values = Any
+
+
+class Graph(ABC):
+    """An undirected graph with its nodes in order of rising degree.
+
+    A matrix on its pattern is held by edge, each edge once. It has shape (2, m): row 0 has the
+    entries that point up the ranking and row 1 their mirrors. A symmetric matrix has shape (1, m)
+    and broadcasts. Sums and entrywise products are NumPy's operators.
+
+    Attributes
+    ----------
+    n : int
+    degrees : vector by rank
+    weights : symmetric matrix, if opened as weighted
+    arcs : matrix of ones and zeros, if opened as directed; the graph then ignores direction
+    links : the canonical input matrix, or None where it is not in memory
+    """
+
+    n: int
+    degrees: Values
+    weights: Values
+    arcs: Values
+    links: Any = None
+
+    @abstractmethod
+    def ends(self, vector: Values) -> Values:
+        """The matrix whose entry (i, j) is ``vector[i]``."""
+
+    @abstractmethod
+    def transpose(self, X: Values) -> Values: ...
+
+    @abstractmethod
+    def row_sums(self, X: Values) -> Values:
+        """A vector by rank, in int64 or float64."""
+
+    @abstractmethod
+    def total(self, vector: Values, divisor: int = 1) -> Any:
+        """The sum of a vector over a divisor; for integers, an exact Python integer."""
+
+    @abstractmethod
+    def by_node(self, vector: Values) -> Any:
+        """A vector by rank, in the caller's order and kind."""
+
+    @abstractmethod
+    def by_edge(self, matrices: list[Values]) -> list[Any]:
+        """Matrices on the caller's links, in the caller's kind. It uses the graph up."""
+
+    @abstractmethod
+    def _over_triangles(self, name: str, *inputs: Values) -> Values: ...
+
+    @abstractmethod
+    def _over_wedges(self, name: str, *inputs: Values) -> Values: ...
+
+    def deliver(self, level: str, results: list[Values]) -> list[Any]:
+        """Matrices, vectors or scalars, as the caller gets them."""
+        if level == "edge":
+            return self.by_edge(results)
+        return [self.by_node(vector) for vector in results] if level == "node" else results
+
+    def links_at(self, level: str) -> Any:
+        """The pattern that a record of this level needs to list its rows."""
+        return self.links if level == "edge" else None
+
+    def others(self, X: Values) -> Values:
+        """Entry (i, j) sums X over the other edges of i."""
+        return self.ends(self.row_sums(X).astype(X.dtype)) - X
+
+    @cached_property
+    def triangles(self) -> Values:
+        """T = A∘A²."""
+        return self._over_triangles("triangles")
+
+    def product(self, X: Values, Y: Values) -> Values:
+        """A∘(X·Y)."""
+        real = np.result_type(X.dtype, Y.dtype).kind == "f"
+        return self._over_triangles("real_product" if real else "product", X, Y)
+
+    def cycles(self) -> Values:
+        """W = A∘A³ − d_i − d_j + 1, the 4-cycles on each edge."""
+        return self._over_wedges("cycles")
+
+    def chords(self, X: Values) -> Values:
+        """A∘(A·X + X·A) − 2K for a symmetric X, where K counts the 4-cliques on each edge.
+
+        Both terms are sums over triangles, so they share a pass.
+        """
+        return self._over_triangles("chords", X)
+
+    def cycle_weights(self) -> Values:
+        """Entry (i, j) sums w_ik + w_kl over the 4-cycles i–k–l–j."""
+        return self._over_wedges("cycle_weights", self.weights)
+
+    def clique_weights(self) -> Values:
+        """The part of `cycle_weights` from cycles with both diagonals."""
+        return self._over_triangles("clique_weights", self.weights)
+
+
+def exact_sum(vector: np.ndarray, divisor: int = 1) -> int | float:
+    """See `Graph.total`. The halves of each integer are summed apart, so neither overflows."""
+    if vector.dtype.kind == "f":
+        return float(vector.sum()) / divisor
+    wide = vector.astype(np.int64, copy=False)
+    return (
+        (int((wide >> 32).sum()) << 32) + int((wide & 0xFFFFFFFF).sum(dtype=np.uint64))
+    ) // divisor
+
+
+def sum_type(dtype: np.dtype) -> type:
+    return np.float64 if dtype.kind == "f" else np.int64

@@ -1,0 +1,93 @@
+"""The masked product of general matrices."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._arguments import documented
+from .._csr import offsets, pattern, with_data
+from .._intake import canonical, is_dask
+from .._kernels import dots, vectors
+from .._threads import Progress, execution, run_rows
+
+
+def product_type(x: np.dtype, y: np.dtype) -> np.dtype:
+    """Integers are summed in int64, and floats in double precision."""
+    kinds = {x.kind, y.kind}
+    return np.dtype(complex if "c" in kinds else float if "f" in kinds else np.int64)
+
+
+def row_dots(X: sp.csr_array, Yt: sp.csr_array, mask: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    """Row i of X times row j of Yt, for each entry (i, j) of a pattern."""
+    dtype = product_type(X.dtype, Yt.dtype)
+    x, y = ((*pattern(M), np.ascontiguousarray(M.data, dtype)) for M in (X, Yt))
+    sizes, work = np.diff(x[0]), np.zeros(X.shape[0], np.int64)
+    run_rows(vectors.row_work, mask[0], *mask, np.diff(y[0]), work)
+    work = np.minimum(work, dots.SEARCH_STEPS * sizes * np.diff(mask[0]))
+    out = np.zeros(len(mask[1]), dtype)
+    run_rows(
+        dots.masked_dots,
+        offsets(work + sizes) + 8 * mask[0],
+        *(mask, x, y, out),
+        private=lambda: (np.zeros(X.shape[1], dtype),),
+        stage="masked product",
+    )
+    return out
+
+
+def check_product_shapes(X: Any, Y: Any, mask: Any) -> None:
+    if X.shape[1] != Y.shape[0] or mask.shape != (X.shape[0], Y.shape[1]):
+        raise ValueError(
+            "X, Y and mask must have shapes (n, k), (k, m) and (n, m), "
+            f"not {X.shape}, {Y.shape} and {mask.shape}"
+        )
+
+
+@documented
+def masked_matmul(
+    X: Any,
+    Y: Any,
+    mask: Any,
+    *,
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: int | str | None = None,
+    blocks: int | None = None,
+) -> Any:
+    """The entries of X·Y on the pattern of `mask`, without forming X·Y.
+
+    These are matrices and not graphs: they may be rectangular, and their values and diagonals
+    count. An entry costs about the shorter of its row of `X` and its column of `Y`.
+
+    Parameters
+    ----------
+    X, Y : matrix
+        The factors, of shapes (n, k) and (k, m).
+    mask : matrix
+        Of shape (n, m). Its nonzero entries select the result's.
+    $threads
+    $blocks
+
+    Returns
+    -------
+    matrix
+        Of the kind of `mask`, or a Dask array if any argument is one. It stores every selected
+        entry, zeros included, as int64, float64 or complex128.
+
+    Examples
+    --------
+    >>> import numpy as np, spcoef
+    >>> X = np.array([[1, 2], [3, 4]])
+    >>> spcoef.masked_matmul(X, X, np.eye(2))
+    array([[ 7,  0],
+           [ 0, 22]])
+    """
+    if any(map(is_dask, (X, Y, mask))):
+        from .._blocks.matrices import masked_product
+
+        return masked_product(X, Y, mask, memory, blocks)
+    with execution(threads, progress):
+        (X, _), (Y, _), (mask, kind) = (canonical(M, graph=False) for M in (X, Y, mask))
+        check_product_shapes(X, Y, mask)
+        return kind.matrix(with_data(mask, row_dots(X, Y.T.tocsr(), pattern(mask))))
