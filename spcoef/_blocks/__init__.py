@@ -1,0 +1,1 @@
+"""The masked products of a Dask array, over row blocks."""
