@@ -1,0 +1,1 @@
+"""Read networks from the files that people have."""

@@ -1,0 +1,174 @@
+"""From a path to bytes, and from bytes to UTF-8 text with plain line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import warnings
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+import pyarrow as pa
+
+from .._memory import available_memory
+from .network import Options, option
+
+MAX_LINE = 2**24
+MAX_BYTES = 2**33
+# Past the allowance, a file may not unpack to more than this many times its size.
+MAX_RATIO, RATIO_ALLOWANCE = 200, 2**28
+# Reading takes up to this many times the size of the text.
+_PEAK_FACTOR = 6
+UNPACK_ERRORS = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+
+_COMPRESSORS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+    rb"\x28\xb5\x2f\xfd": lambda file: pa.CompressedInputStream(file, "zstd"),
+}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Formats that are not made of lines.
+_UNLINED = re.compile(rb"PK\x03\x04|PAR1|MATLAB|[\xef\xbb\xbf\xfe\xff\x00]{0,4}\s*<")
+
+
+def unpacked(file: io.BufferedReader) -> IO[bytes]:
+    """The stream inside a gzip, bzip2, xz or Zstandard file, or the file itself."""
+    for magic, opener in _COMPRESSORS.items():
+        if re.match(magic, file.peek(10)):
+            return opener(file)
+    return file
+
+
+def size_limit(packed: int, options: Options) -> int:
+    if options.max_bytes is not None:
+        return options.max_bytes
+    return min(
+        MAX_BYTES, max(RATIO_ALLOWANCE, MAX_RATIO * packed), available_memory() // _PEAK_FACTOR
+    )
+
+
+def check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise ValueError(
+            f"its content is over the size limit of {limit:,} bytes; raise {option('max_bytes')}, "
+            "or run `spcoef convert` on an edge list that is larger than memory"
+        )
+
+
+def _slurp(stream: IO[bytes], limit: int) -> bytes:
+    """Read to the end, stopping at once where a limit is passed."""
+    parts: list[bytes] = []
+    size = unbroken = 0
+    while part := stream.read(2**20):
+        parts.append(part)
+        size += len(part)
+        check_size(size, limit)
+        end = part.rfind(b"\n") if b"\n" in part else part.rfind(b"\r")
+        unbroken = unbroken + len(part) if end < 0 else len(part) - end - 1
+        if unbroken > MAX_LINE and not _UNLINED.match(parts[0]):
+            line = sum(p.count(b"\n") for p in parts) + 1
+            raise ValueError(f"line {line} is longer than the limit of {MAX_LINE:,} bytes")
+    return b"".join(parts)
+
+
+def _choose(names: list[str], options: Options) -> list[str]:
+    """The member of an archive that holds the network; for Netzschleuder, also its nodes."""
+    if options.member in names:
+        return [options.member]
+    base = {name: PurePosixPath(name).name.lower() for name in names}
+    edges, nodes = ([n for n in names if base[n] == file] for file in ("edges.csv", "nodes.csv"))
+    if len(edges) == 1:
+        return edges + nodes
+    aside = re.compile(r"^\.|^(readme|licen[cs]e|meta\.|ent\.)|\.(pdf|md|html?|clu|vec|png)$")
+    data = [name for name in names if not aside.search(base[name])]
+    if len(data) > 1:  # a description usually comes as text beside the network's own format
+        data = [name for name in data if not name.lower().endswith(".txt")]
+    if len(data) != 1:
+        listed = ", ".join(names[:20]) or "nothing"
+        raise ValueError(f"the archive holds {listed}; choose the network with {option('member')}")
+    if len(names) > 1:
+        options.notes.append(f"read {data[0]} from the archive")
+    return data
+
+
+def read_content(path: Path, options: Options) -> list[tuple[str, bytes]]:
+    """The unpacked bytes of a file, or of the chosen members of an archive, with their names."""
+    limit = size_limit(path.stat().st_size, options)
+    with path.open("rb") as file:
+        check_size(path.stat().st_size, limit)
+        content = _slurp(unpacked(file), limit)
+    if content[257:262] == b"ustar":
+        with tarfile.open(fileobj=io.BytesIO(content)) as tar:
+            files = {entry.name: tar.extractfile(entry) for entry in tar if entry.isfile()}
+            streams: Any = files
+            return [(name, _slurp(streams[name], limit)) for name in _choose(list(files), options)]
+    if not content.startswith(b"PK\x03\x04"):
+        return [(re.sub(r"(?i)\.(gz|bz2|xz|zst)$", "", path.name), content)]
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
+        if "xl/workbook.xml" in names or "content.xml" in names:
+            raise ValueError("it is a spreadsheet; save the sheet as CSV")
+        if all(name.endswith(".npy") for name in names):
+            check_size(sum(entry.file_size for entry in archive.infolist()), limit)
+            return [(path.name, content)]
+        chosen = _choose(names, options)
+        check_size(sum(archive.getinfo(name).file_size for name in chosen), limit)
+        try:
+            return [(name, _slurp(archive.open(name), limit)) for name in chosen]
+        except RuntimeError as error:  # a password, or a method that Python lacks
+            raise ValueError(f"the archive cannot be opened: {error}") from None
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a file marks by its first bytes or declares, unless it is UTF-8."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    head = head[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if 4 * max(even, odd) > len(head) and 4 * min(even, odd) < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None
+
+
+def as_text(content: bytes, options: Options) -> bytes:
+    """UTF-8 with line feeds."""
+    if encoding := options.encoding or marked_encoding(content):
+        try:
+            content = content.decode(encoding).encode()
+        except (UnicodeError, LookupError) as error:
+            raise ValueError(
+                f"it is not {encoding} text ({error}); set {option('encoding')}"
+            ) from None
+    elif not content.isascii():
+        try:
+            content.decode()
+        except UnicodeDecodeError as error:
+            if b"\0" not in content:
+                line = len(content[: error.start + 1].splitlines())
+                note = f"line {line} is not UTF-8, so Windows-1252 was assumed; see {option('encoding')}"
+                options.notes.append(note)
+                warnings.warn(note, UnicodeWarning, stacklevel=5)
+            # Five bytes have no meaning there; escapes keep labels that hold them apart.
+            content = content.decode("cp1252", "backslashreplace").encode()
+    if b"\0" in content:
+        raise ValueError("it holds binary data, and is none of the formats that spcoef reads")
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\xef" in content:  # one byte is found much faster than the whole mark
+        content = content.replace(codecs.BOM_UTF8, b"")
+    return content.rstrip(b"\x1a")
