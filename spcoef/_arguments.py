@@ -63,6 +63,24 @@ progress : bool or callable
     For Dask input, the memory that one task may take, such as ``"500MB"``.
 blocks : int, optional
     For Dask input, the number of row blocks. It overrides `memory`.""",
+    "null": """samples : int
+    The null graphs to draw.
+model : {"ubcm", "uecm", "rewire"} or fitted model, optional
+    The default is the UBCM, or the UECM if `weighted`. Any object with a ``sample(rng=)`` will do.
+weighted : bool
+    Keep the weights, which must be integers for the UECM.""",
+    "client": """client : distributed.Client, optional
+    Run the samples on its workers. The result is the same as on threads.""",
+    "truss_kind": """kind : {"undirected", "cycle", "flow"}
+    The triangles that count: of a symmetric matrix, directed 3-cycles, or feed-forward loops.""",
+    "selection": """rows : sequence of int, optional
+    The nodes whose similarity to all nodes is wanted. The default is every node.
+pairs : array of shape (p, 2), optional
+    The pairs of nodes whose similarity is wanted, in place of `rows`.""",
+    "selected": """array
+    Of shape (len(rows), n), (p,) or (n, n).""",
+    "motifs": """motifs : str or sequence of str, optional
+    The motifs wanted. The default is all.""",
     "talaga": """S. Talaga and A. Nowak, "Structural measures of similarity and complementarity in
 complex networks".""",
     "takaguchi": """T. Takaguchi and Y. Yoshida, "Cycle and flow trusses in directed networks".""",

@@ -1,11 +1,27 @@
 """Small operations on CSR arrays and their index vectors."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from ._kernels import vectors
+
+
+class Rows(NamedTuple):
+    """The pattern of a block of rows that starts at row ``first``."""
+
+    first: int
+    ptr: np.ndarray
+    idx: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: sp.csr_array, first: int = 0) -> "Rows":
+        return cls(first, *pattern(matrix))
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.ptr) - 1
 
 
 def offsets(sizes: np.ndarray) -> np.ndarray:

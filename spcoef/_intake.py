@@ -25,18 +25,23 @@ def is_dask(value: Any) -> bool:
     return _instance(value, "dask.array", "Array")
 
 
+def computed(A: Any, *results: Any) -> tuple:
+    """Results for A, computed together if they are lazy."""
+    return sys.modules["dask"].compute(*results) if is_dask(A) else results
+
+
 @dataclass(frozen=True)
 class Kind:
     """The family of the caller's matrix, in which results are returned."""
 
     sparse_class: Any = None
-    namespace: Any = None
+    convert: Any = None  # the `asarray` of a dense library
 
     def dense(self, values: np.ndarray) -> Any:
-        return values if self.namespace is None else self.namespace.asarray(values)
+        return values if self.convert is None else self.convert(values)
 
     def matrix(self, matrix: sp.csr_array) -> Any:
-        if self.namespace is not None:
+        if self.convert is not None:
             size = matrix.shape[0] * matrix.shape[1] * matrix.dtype.itemsize
             require_memory(size, "a dense result", "pass a sparse matrix to get a sparse one")
             return self.dense(matrix.toarray())
@@ -49,6 +54,12 @@ class Kind:
         return self.sparse_class(
             coords, matrix.data, shape=matrix.shape, has_duplicates=False, sorted=True
         )
+
+
+def sparse_kind(A: Any) -> Kind:
+    if not _instance(A, "sparse", "SparseArray"):
+        return Kind()
+    return Kind(getattr(sys.modules["sparse"], "GCXS" if hasattr(A, "indptr") else "COO"))
 
 
 def _from_networkx(graph: Any, values: bool) -> sp.csr_array:
@@ -114,9 +125,8 @@ def _to_scipy(A: Any, values: bool, square: bool) -> tuple[Any, Kind]:
         check_shape(A.shape, square)
         if A.fill_value != 0:
             raise ValueError(f"a sparse matrix must have the fill value 0, not {A.fill_value}")
-        coo, sparse = A.asformat("coo"), sys.modules["sparse"]
-        kind = Kind(sparse_class=sparse.GCXS if isinstance(A, sparse.GCXS) else sparse.COO)
-        return sp.coo_array((numeric(coo.data), tuple(coo.coords)), shape=A.shape), kind
+        coo = A.asformat("coo")
+        return sp.coo_array((numeric(coo.data), tuple(coo.coords)), shape=A.shape), sparse_kind(A)
     if is_dask(A):
         raise TypeError("this function needs the graph in memory; pass A.compute()")
     if hasattr(A, "adjacency") or isinstance(A, str) or hasattr(A, "__fspath__"):
@@ -128,7 +138,7 @@ def _to_scipy(A: Any, values: bool, square: bool) -> tuple[Any, Kind]:
         namespace, A = array_api_compat.array_namespace(A), np.from_dlpack(A)
     dense = numeric(np.asarray(np.ma.filled(A, 0) if np.ma.isMaskedArray(A) else A))
     check_shape(dense.shape, square)
-    return sp.csr_array(dense), Kind(namespace=namespace)
+    return sp.csr_array(dense), Kind(convert=namespace.asarray)
 
 
 def _summed(matrix: Any) -> sp.csr_array:
@@ -225,16 +235,22 @@ def asymmetry_error(i: int, j: int, forward: Any, backward: Any) -> ValueError:
 
 def check_symmetric(matrix: sp.csr_array, *, weighted: bool = False) -> None:
     """Raise an error that names an entry whose mirror is missing, or has another weight."""
+    indptr, indices = pattern(matrix)
+    if not weighted and ranking.is_symmetric(indptr, indices, indptr.astype(np.uint32)):
+        return
     compared = matrix if weighted else with_data(matrix, np.ones(matrix.nnz, bool))
     if (differing := compared > compared.T).nnz:
         i, j = (int(axis[0]) for axis in differing.nonzero())
         raise asymmetry_error(i, j, matrix[i, j], matrix[j, i])
 
 
-def undirected(A: Any, *, weighted: bool = False) -> tuple[sp.csr_array, Kind]:
-    """The canonical matrix of a graph that must be undirected."""
+def simple_graph(
+    A: Any, *, directed: bool = False, weighted: bool = False
+) -> tuple[sp.csr_array, Kind]:
+    """The canonical matrix of a graph, which must be symmetric unless it is directed."""
     matrix, kind = canonical(A, values=weighted)
     if weighted:
         positive_weights(matrix)
-    check_symmetric(matrix, weighted=weighted)
+    if not directed:
+        check_symmetric(matrix, weighted=weighted)
     return matrix, kind

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ._csr import entry_rows
-from ._intake import is_dask
+from ._intake import computed
 
 
 def link_data(matrix: Any, links: sp.csr_array) -> np.ndarray:
@@ -45,11 +45,7 @@ class Record:
         """
         import pandas as pd
 
-        columns, links = self._columns(), self._links
-        if any(map(is_dask, columns.values())):
-            from dask.base import compute
-
-            columns, links = compute(columns, links)
+        columns, links = computed(self._columns().popitem()[1], self._columns(), self._links)
         if self.level == "graph":
             return pd.DataFrame([{k: np.asarray(v).item() for k, v in columns.items()}])
         first = next(iter(columns.values()))

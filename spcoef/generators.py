@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from ._arguments import Seed, documented, fraction, non_negative, whole_number
 from ._csr import from_edges, link_ends
-from ._intake import canonical, undirected
+from ._intake import simple_graph
 from ._kernels import growth
 from ._memory import require_memory
 from ._pairs import LINK_BYTES, pairs_between, pairs_within
@@ -68,7 +68,7 @@ def bipartite(left: int, right: int, p: float, *, rng: Seed = None) -> sp.csr_ar
 
 
 def _seed_links(start: Any, n: int, directed: bool) -> tuple[int, np.ndarray]:
-    matrix, _ = canonical(start) if directed else undirected(start)
+    matrix, _ = simple_graph(start, directed=directed)
     if not 1 <= matrix.shape[0] <= n:
         raise ValueError(f"the starting graph has {matrix.shape[0]} nodes, but n is {n}")
     return matrix.shape[0], np.column_stack(link_ends(matrix, directed)).astype(np.int64).ravel()

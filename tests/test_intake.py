@@ -7,7 +7,7 @@ import scipy.sparse as sp
 import sparse
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
-from strategies import dense, graphs
+from support import dense, graphs
 
 import spcoef
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from strategies import chunked, dense, graphs, nothing_computes
+from support import chunked, dense, graphs, nothing_computes
 
 import spcoef
 

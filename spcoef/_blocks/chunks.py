@@ -1,5 +1,6 @@
 """Read the chunks of a caller's Dask array as CSR, recut them, and give results back in kind."""
 
+import uuid
 from collections.abc import Callable
 from itertools import pairwise, product
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._csr import offsets
-from .._intake import Kind, canonical, check_shape, sorted_csr
+from .._intake import Kind, canonical, check_shape, sorted_csr, sparse_kind
 from .stages import Stage, chunk, scatter
 
 
@@ -116,26 +117,27 @@ def recut(
     return Tiling(joined, rows, columns)
 
 
-def chunk_kind(A: Any) -> str:
-    """The family of an array's chunks, as a name that a task can carry."""
-    meta = getattr(A, "_meta", A)
-    if type(meta).__module__.partition(".")[0] == "sparse":
-        return "GCXS" if hasattr(meta, "indptr") else "COO"
-    return "dense" if isinstance(meta, np.ndarray) else "csr"
+def chunk_kind(A: da.Array) -> Kind:
+    """The family of an array's chunks."""
+    return Kind(convert=np.asarray) if isinstance(A._meta, np.ndarray) else sparse_kind(A._meta)
 
 
-def _in_kind(tile: sp.csr_array, kind: str, dtype: np.dtype) -> Any:
-    tile = tile.astype(dtype, copy=False)
-    if kind in ("csr", "dense"):
-        return tile if kind == "csr" else tile.toarray()
-    import sparse
-
-    return Kind(sparse_class=getattr(sparse, kind)).matrix(tile)
+def _in_kind(tile: sp.csr_array, kind: Kind, dtype: np.dtype) -> Any:
+    return kind.matrix(tile.astype(dtype, copy=False))
 
 
-def as_array(tiling: Tiling, kind: str, dtype: Any) -> da.Array:
-    stage = Stage("result", [tiling.stage], kind, np.dtype(dtype).str)
+def as_array(tiling: Tiling, kind: Kind, dtype: Any) -> da.Array:
+    meta = _in_kind(sp.csr_array((0, 0)), kind, dtype)
+    stage = Stage("result", [tiling.stage], type(meta).__name__, meta.dtype.str)
     for r, c in np.ndindex(*tiling.grid):
         stage.add((r, c), _in_kind, tiling.tile(r, c), kind, dtype)
     chunks = tuple(tuple(np.diff(cuts).tolist()) for cuts in (tiling.rows, tiling.columns))
-    return stage.array(chunks, _in_kind(sp.csr_array((0, 0)), kind, dtype))
+    return stage.array(chunks, meta)
+
+
+def per_chunk(A: da.Array, function: Callable[[Any], Any]) -> tuple:
+    """Compute a function of each chunk."""
+    stage = Stage("per-chunk", [A], uuid.uuid4().hex)
+    for index in np.ndindex(*A.numblocks):
+        stage.add(index, function, chunk(A, *index))
+    return stage.compute()

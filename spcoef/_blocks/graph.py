@@ -1,5 +1,6 @@
 """The task graphs behind the algebra of a Dask array."""
 
+import copy
 from collections.abc import Callable
 from functools import cached_property
 from itertools import combinations_with_replacement, product
@@ -9,8 +10,9 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
+from .._intake import Kind
 from .._memory import parse_budget
-from .._products.graph import Graph, exact_sum, sum_type
+from .._products.graph import Graph, divided_sum, exact_sum, sum_type
 from .._products.passes import PASSES, count_type
 from .._threads import thread_cap
 from . import shuffle, triangle_tiles, wedge_tiles
@@ -35,7 +37,7 @@ class BlockGraph(Graph):
         blocks: int | None = None,
     ) -> None:
         read = shuffle.read_weights if weighted else shuffle.read_pattern
-        self._chunks, self._kind = read_chunks(A, "graph", read), chunk_kind(A)
+        self._chunks, self.kind = read_chunks(A, "graph", read), chunk_kind(A)
         self.n = n = int(A.shape[0])
         self.count = block_count(A, memory, blocks, weighted=weighted, directed=directed)
         self._dtype = count_type((1 + directed) * stored_entries.get(A.name, n * n))
@@ -61,37 +63,37 @@ class BlockGraph(Graph):
         built = Stage("build-block", [pieces, self._plan])
         for i in range(self.count):
             built.add(i, shuffle.build_block, arrivals[i], plan, i, directed, self._dtype)
-        self._upper, values, self._back = (self._part(built, k) for k in range(3))
+        self.upper, values, self._back = (self.part(built, k) for k in range(3))
 
         if weighted:
-            self.weights = self._matrix(values, 1, np.float64)
+            self.weights = self.matrix(values, 1, np.float64)
         if directed:
-            self.arcs = self._matrix(values, 2, self._dtype)
+            self.arcs = self.matrix(values, 2, self._dtype)
             self.degrees = self.row_sums(np.ones_like(self.arcs[:1])).astype(self._dtype)
         else:
             ranked = Stage("ranked-degrees", [tally, self._plan])
             ranked.add(0, shuffle.by_rank, degrees, plan, self._dtype)
             self.degrees = self._vector(ranked, self._dtype)
 
-    def _each(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage:
+    def each(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage:
         """One task per block, which reads its own part of each stage and edge matrix."""
         lazy = [a for a in arguments if isinstance(a, Stage | da.Array)]
         stage = Stage(label, lazy, [a for a in arguments if not isinstance(a, Stage | da.Array)])
         for i in range(self.count):
-            stage.add(i, function, *(self._of_block(a, i) for a in arguments))
+            stage.add(i, function, *(self.of_block(a, i) for a in arguments))
         return stage
 
-    def _of_block(self, value: Any, i: int) -> Any:
+    def of_block(self, value: Any, i: int) -> Any:
         if isinstance(value, da.Array):
             return chunk(value, 0, i) if value.ndim == 2 else chunk(value, 0)
         if value is self._plan:
             return value[0]
         return value[i] if isinstance(value, Stage) else value
 
-    def _part(self, stage: Stage, index: int) -> Stage:
-        return self._each("part", getitem, stage, index)
+    def part(self, stage: Stage, index: int) -> Stage:
+        return self.each("part", getitem, stage, index)
 
-    def _matrix(self, stage: Stage, rows: int, dtype: Any) -> da.Array:
+    def matrix(self, stage: Stage, rows: int, dtype: Any) -> da.Array:
         # The chunks of a Dask array have one index for each axis.
         matrix = Stage("edge-values", [stage])
         for i in range(self.count):
@@ -101,26 +103,35 @@ class BlockGraph(Graph):
     def _vector(self, stage: Stage, dtype: Any) -> da.Array:
         return stage.array(((self.n,),), np.empty(0, dtype))
 
+    def restricted(self, upper: Stage, arcs: Stage) -> "BlockGraph":
+        """The same blocks with fewer edges, for passes over triangles."""
+        graph = copy.copy(self)
+        graph.__dict__.pop("triangles", None)
+        graph.upper, graph.arcs = upper, self.matrix(arcs, 2, self._dtype)
+        return graph
+
     def ends(self, vector: da.Array) -> da.Array:
-        return self._matrix(
-            self._each("ends", triangle_tiles.ends, self._upper, vector), 2, vector.dtype
+        return self.matrix(
+            self.each("ends", triangle_tiles.ends, self.upper, vector), 2, vector.dtype
         )
 
     def transpose(self, X: da.Array) -> da.Array:
-        return X if X.shape[0] == 1 else X.map_blocks(np.flipud, meta=X._meta)
+        return X if X.shape[0] == 1 else da.map_blocks(np.flipud, X, meta=X._meta)
 
     def row_sums(self, X: da.Array) -> da.Array:
-        stage, total = Stage("row-sums", [self._upper, X]), None
+        stage, total = Stage("row-sums", [self.upper, X]), None
         for i in reversed(range(self.count)):
             total = stage.add(
-                i, triangle_tiles.add_row_sums, total, self._upper[i], chunk(X, 0, i), self.n
+                i, triangle_tiles.add_row_sums, total, self.upper[i], chunk(X, 0, i), self.n
             )
         return self._vector(stage, sum_type(X.dtype))
 
-    def total(self, vector: da.Array, divisor: int = 1) -> da.Array:
-        stage = Stage("total", [vector], divisor)
-        stage.add((), exact_sum, chunk(vector, 0), divisor)
-        return stage.array((), np.empty((), sum_type(vector.dtype)))
+    def total(self, values: da.Array, divisor: int = 1) -> da.Array:
+        sums = Stage("sum", [values])
+        parts = [sums.add(i, exact_sum, chunk(values, *i)) for i in np.ndindex(*values.numblocks)]
+        stage = Stage("total", [sums], divisor)
+        stage.add((), divided_sum, parts, divisor)
+        return stage.array((), np.empty((), sum_type(values.dtype)))
 
     def by_node(self, vector: da.Array) -> da.Array:
         stage = Stage("by-node", [vector, self._plan])
@@ -131,17 +142,17 @@ class BlockGraph(Graph):
         return [self._on_chunks(X) for X in matrices]
 
     def links_at(self, level: str) -> da.Array | None:
-        if level != "edge" or self._kind == "csr":
+        if level != "edge" or self.kind == Kind():
             return None
         stage = Stage("links", [self._chunks.stage])
         for i in range(len(self._chunks.stage.tasks)):
             stage.add(i, shuffle.link_matrix, self._chunks.stage[i])
-        return as_array(self._chunks._replace(stage=stage), "csr", bool)
+        return as_array(self._chunks._replace(stage=stage), Kind(), bool)
 
     def _on_chunks(self, X: da.Array) -> da.Array:
         senders = len(self._groups)
         ways, _ = scatter(self._sent, ((s, -1) for s in range(senders)), "route")
-        returned = self._each("return-values", shuffle.return_values, X, self._back)
+        returned = self.each("return-values", shuffle.return_values, X, self._back)
         pieces, arrivals = scatter(returned, product(range(self.count), range(senders)))
         received = Stage("receive-values", [pieces, ways, self._chunks.stage])
         for s, group in enumerate(self._groups):
@@ -149,7 +160,7 @@ class BlockGraph(Graph):
         tiles = Stage("tile", [received])
         for i in range(len(self._chunks.stage.tasks)):
             tiles.add(i, getitem, received[i % senders], i // senders)
-        return as_array(self._chunks._replace(stage=tiles), self._kind, sum_type(X.dtype))
+        return as_array(self._chunks._replace(stage=tiles), self.kind, sum_type(X.dtype))
 
     def _sweep(
         self, name: str, task: Callable[..., Any], inputs: list, arguments: Callable, lower: bool
@@ -173,11 +184,11 @@ class BlockGraph(Graph):
         return left, right
 
     def _result(self, name: str, stage: Stage) -> da.Array:
-        return self._matrix(stage, PASSES[name].outputs, PASSES[name].dtype(self._dtype))
+        return self.matrix(stage, PASSES[name].outputs, PASSES[name].dtype(self._dtype))
 
     def _gather(self, name: str, inputs: tuple[da.Array, ...]) -> Stage:
-        upper = self._upper
-        empty = self._each("plan-gather", triangle_tiles.plan_gather, name, upper, self.triangles)
+        upper = self.upper
+        empty = self.each("plan-gather", triangle_tiles.plan_gather, name, upper, self.triangles)
         stage = Stage("gather", [empty, upper, *inputs], threads=self._threads)
         for i in range(self.count):
             gathered = empty[i]
@@ -192,7 +203,7 @@ class BlockGraph(Graph):
         return stage
 
     def _over_triangles(self, name: str, *inputs: da.Array) -> da.Array:
-        upper = self._upper
+        upper = self.upper
         gathers = [self._gather(name, inputs)] if PASSES[name].gather else []
 
         def arguments(i: int, j: int) -> tuple:
@@ -202,7 +213,7 @@ class BlockGraph(Graph):
         reads = [upper, *inputs, *gathers]
         totals = self._sweep(name, triangle_tiles.triangle_tile, reads, arguments, lower=False)
         fold = triangle_tiles.fold_triangles
-        return self._result(name, self._each("fold", fold, *totals, name, upper, self._dtype))
+        return self._result(name, self.each("fold", fold, *totals, name, upper, self._dtype))
 
     def _exchange(
         self, label: str, sent: Stage, upward: bool, receive: Callable[..., Any], *arguments: Any
@@ -212,23 +223,23 @@ class BlockGraph(Graph):
         pieces, arrivals = scatter(sent, (pair if upward else pair[::-1] for pair in pairs))
         stage = Stage(label, [pieces, *(a for a in arguments if isinstance(a, Stage | da.Array))])
         for i in range(self.count):
-            stage.add(i, receive, arrivals[i], *(self._of_block(a, i) for a in arguments))
+            stage.add(i, receive, arrivals[i], *(self.of_block(a, i) for a in arguments))
         return stage
 
     @cached_property
     def _sides(self) -> tuple[Stage, ...]:
-        sent = self._each("send-edges", wedge_tiles.send_edges, self._upper, self._plan)
-        built = self._exchange("sides", sent, True, wedge_tiles.build_sides, self._upper, self.n)
-        return self._part(sent, -1), *(self._part(built, k) for k in range(3))
+        sent = self.each("send-edges", wedge_tiles.send_edges, self.upper, self._plan)
+        built = self._exchange("sides", sent, True, wedge_tiles.build_sides, self.upper, self.n)
+        return self.part(sent, -1), *(self.part(built, k) for k in range(3))
 
     def _over_wedges(self, name: str, *inputs: da.Array) -> da.Array:
         ways, left, right, places = self._sides
         sides: list[list[Stage]] = [[], []]
         for X in inputs:
-            sent = self._each("send-values", wedge_tiles.send_values, X, ways)
+            sent = self.each("send-values", wedge_tiles.send_values, X, ways)
             spread = self._exchange("spread", sent, True, wedge_tiles.spread_values, X, places)
             for k, side in enumerate(sides):
-                side.append(self._part(spread, k))
+                side.append(self.part(spread, k))
 
         def arguments(i: int, j: int) -> tuple:
             values = [X[i] for X in sides[0]], [X[j] for X in sides[1]]
@@ -236,10 +247,8 @@ class BlockGraph(Graph):
 
         reads = [left, right, places, *sides[0], *sides[1]]
         totals = self._sweep(name, wedge_tiles.wedge_tile, reads, arguments, lower=True)
-        sums = self._each(
-            "return-sums", wedge_tiles.return_sums, *totals, name, places, self._dtype
-        )
-        own = self._part(sums, -1)
+        sums = self.each("return-sums", wedge_tiles.return_sums, *totals, name, places, self._dtype)
+        own = self.part(sums, -1)
         return self._result(
             name, self._exchange("fold", sums, False, wedge_tiles.fold_wedges, own, ways)
         )

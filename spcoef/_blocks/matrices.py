@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 from dask.base import tokenize
 
-from .._csr import pattern, with_data
+from .._csr import with_data
 from .._intake import is_dask, sorted_csr
-from .._products.masked import check_product_shapes, product_type, row_dots
+from .._products.masked import check_product_shapes, masked_values, product_type
 from .chunks import Tiling, as_array, check_array, chunk_kind, merged_cuts, read_chunks, recut
 from .sizing import block_count
 from .stages import Stage
@@ -42,7 +42,7 @@ def as_dask(A: Any) -> da.Array:
 def _add_dots(total: Any, X: sp.csr_array, Yt: sp.csr_array, mask: sp.csr_array) -> np.ndarray:
     if total is not None and not (X.nnz and Yt.nnz):
         return total
-    dots = row_dots(X, Yt, pattern(mask))
+    dots = masked_values(X, Yt, mask)
     return dots if total is None else total + dots
 
 

@@ -12,12 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .._csr import from_parts, offsets, pattern, placed, pointer_rows, rank_nodes, sort_keys
+from .._csr import Rows, from_parts, offsets, pattern, placed, pointer_rows, rank_nodes, sort_keys
 from .._intake import asymmetry_error, canonical, positive_weights
 from .._memory import require_memory
 from .._products.graph import sum_type
 from .._products.passes import bit_words
-from .._threads import balanced_cuts
 from .chunks import checked
 from .sizing import TASK_BYTES
 
@@ -35,14 +34,6 @@ class Links(NamedTuple):
 class Plan(NamedTuple):
     rank: np.ndarray
     cuts: np.ndarray
-
-
-class Upper(NamedTuple):
-    """Rows ``first`` onward of the upper form."""
-
-    first: int
-    ptr: np.ndarray
-    idx: np.ndarray
 
 
 class Route(NamedTuple):
@@ -94,20 +85,22 @@ def make_plan(degrees: np.ndarray, count: int, weighted: bool, budget: int | Non
 
     The bit matrices and the wedges of a node are estimated as if links were random.
     """
-    rank = rank_nodes(degrees)
-    d = placed(rank, degrees).astype(np.float64)
-    entries = max(d.sum(), 1)
+    # Nodes of one degree are alike, which spares vectors of length n.
+    d, nodes = (x.astype(float) for x in np.unique(degrees, return_counts=True))
+    entries = max(d @ nodes, 1)
     size = TASK_BYTES[weighted] * entries / count
     cure = f"pass blocks={int(count * size // (budget or 2**28)) + 1} or more"
     require_memory(size, f"each of {count} row blocks", cure)
     if budget is not None and size > 2 * max(budget, 2**20):
         message = f"a task takes about {size / 1e6:,.0f} MB, which is more than memory=; {cure}"
         warnings.warn(message, RuntimeWarning, stacklevel=1)
-    higher = (d * (1 - np.cumsum(d) / entries)).astype(np.int64)
-    load = d + bit_words(higher) * (higher > 64) + 1
-    wedges = d * np.cumsum(d * d)
+    higher = (d * (1 - (np.cumsum(d * nodes) - d * nodes / 2) / entries)).astype(np.int64)
+    load = nodes * (d + bit_words(higher) * (higher > 64) + 1)
+    wedges = nodes * d * np.cumsum(nodes * d * d)
     load += wedges * (load.sum() / 8 / max(wedges.sum(), 1))
-    return Plan(rank, balanced_cuts(offsets(np.ceil(load).astype(np.int64)), count))
+    loads, ranks = (np.append(0, np.cumsum(x)) for x in (load, nodes))
+    cuts = np.interp(np.linspace(0, loads[-1], count + 1), loads, ranks)
+    return Plan(rank_nodes(degrees), cuts.round().astype(np.int64))
 
 
 def by_rank(vector: np.ndarray, plan: Plan, dtype: type) -> np.ndarray:
@@ -147,10 +140,10 @@ def build_block(pieces: list[tuple], plan: Plan, block: int, directed: bool, dty
     np.not_equal(high[1:], high[:-1], out=is_new[1:-1])
     is_new[ptr] = True
     edge = np.cumsum(is_new, dtype=np.uint32) - np.uint32(1)
-    upper = Upper(first, edge[ptr].astype(np.int64), high[is_new[:-1]])
+    upper = Rows(first, edge[ptr].astype(np.int64), high[is_new[:-1]])
     m = len(upper.idx)
     slot = edge.take(place) + downward * np.uint32(m)
-    values = None
+    values: Any = None
     if directed or weights or len(slot) != 2 * m:
         values = np.zeros((2, m), np.float64 if weights else dtype)
         values.ravel()[slot] = weights[0] if weights else 1
@@ -160,7 +153,7 @@ def build_block(pieces: list[tuple], plan: Plan, block: int, directed: bool, dty
     return upper, values, Route(offsets(np.array([len(piece[0]) for piece in pieces])), slot)
 
 
-def _check_mirrors(values: np.ndarray, upper: Upper, plan: Plan) -> None:
+def _check_mirrors(values: np.ndarray, upper: Rows, plan: Plan) -> None:
     if (differing := values[0] != values[1]).any():
         e = int(np.argmax(differing))
         ranks = upper.first + pointer_rows(upper.ptr)[e], upper.idx[e]

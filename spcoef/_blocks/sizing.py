@@ -43,9 +43,14 @@ def known_entries(A: da.Array) -> int | None:
     return total
 
 
+def task_budget(memory: int | str | None) -> int:
+    return DEFAULT_BUDGET if memory is None else parse_budget(memory)
+
+
 def blocks_for(entries: int, memory: int | str | None, weighted: bool = False) -> int:
-    budget = DEFAULT_BUDGET if memory is None else parse_budget(memory)
-    return max(1, math.ceil(entries / max(budget // TASK_BYTES[weighted], _SMALLEST_BLOCK)))
+    return max(
+        1, math.ceil(entries / max(task_budget(memory) // TASK_BYTES[weighted], _SMALLEST_BLOCK))
+    )
 
 
 def block_count(

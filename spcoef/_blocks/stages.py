@@ -5,10 +5,10 @@ from operator import getitem
 from typing import Any
 
 import dask.array as da
-from dask.base import compute, tokenize
+from dask.base import compute, persist, tokenize
 from dask.delayed import Delayed
 from dask.highlevelgraph import HighLevelGraph
-from dask.task_spec import Alias, List, Task, TaskRef
+from dask.task_spec import Alias, DataNode, List, Task, TaskRef
 
 from .._threads import execution
 
@@ -30,7 +30,7 @@ class Stage:
         self, label: str, inputs: Sequence[Any], *options: Any, threads: int | None = 1
     ) -> None:
         self.name = f"{label}-{tokenize([source.name for source in inputs], options)}"
-        self.tasks: dict[tuple, Task | Alias] = {}
+        self.tasks: dict[tuple, Any] = {}
         self._inputs, self._threads = inputs, threads
 
     def _key(self, index: Index) -> tuple:
@@ -49,6 +49,11 @@ class Stage:
     def alias(self, index: Index, result: TaskRef) -> None:
         self.tasks[self._key(index)] = Alias(self._key(index), result.key)
 
+    def hold(self, index: Index, value: Any) -> None:
+        """Add a result that exists already, here or as a future on the cluster."""
+        key = self._key(index)
+        self.tasks[key] = value if isinstance(value, TaskRef | DataNode) else DataNode(key, value)
+
     @property
     def dask(self) -> HighLevelGraph:
         if not hasattr(self, "_graph"):
@@ -65,10 +70,21 @@ class Stage:
         array._meta = meta
         return array
 
+    def persist(self) -> "Stage":
+        """The same stage with its results kept, and no longer tied to how they were made."""
+        kept = Stage("", [])
+        kept.name = self.name
+        for result in persist(*self._delayed(self.tasks)):
+            kept.hold(result.key[1:], result.dask[result.key])
+        return kept
+
+    def _delayed(self, keys: Iterable[tuple]) -> list[Delayed]:
+        return [Delayed(key, self.dask, layer=self.name) for key in keys]
+
     def compute(self, indices: Iterable[Index] | None = None) -> tuple:
         """Run some tasks, or all, on the current scheduler."""
         keys = self.tasks if indices is None else map(self._key, indices)
-        return compute(*(Delayed(key, self.dask, layer=self.name) for key in keys))
+        return compute(*self._delayed(keys))
 
 
 def chunk(array: da.Array, *index: int) -> TaskRef:

@@ -4,35 +4,33 @@ from typing import Any
 
 import numpy as np
 
-from .._csr import offsets
+from .._csr import Rows, offsets
 from .._kernels import vectors
 from .._products.graph import sum_type
 from .._products.passes import PASSES
 from .._threads import run_rows
-from .shuffle import Upper
 
 
-def ends(upper: Upper, vector: np.ndarray) -> np.ndarray:
+def ends(upper: Rows, vector: np.ndarray) -> np.ndarray:
     out = np.empty((2, len(upper.idx)), vector.dtype)
     run_rows(vectors.edge_ends, upper.ptr, upper.ptr, upper.idx, vector[upper.first :], vector, out)
     return out
 
 
-def add_row_sums(total: Any, upper: Upper, X: np.ndarray, n: int) -> np.ndarray:
+def add_row_sums(total: Any, upper: Rows, X: np.ndarray, n: int) -> np.ndarray:
     total = np.zeros(n, sum_type(X.dtype)) if total is None else total.copy()
     vectors.add_to_ends(upper.ptr, upper.idx, X[0], X[-1], total[upper.first :], total)
     return total
 
 
-def _tile(left: Upper, right: Upper) -> tuple | None:
+def _tile(left: Rows, right: Rows) -> tuple | None:
     """The kernels' tile, or None if no left entry points into the right block."""
-    stop = right.first + len(right.ptr) - 1
-    if len(right.idx) and ((left.idx >= right.first) & (left.idx < stop)).any():
+    if len(right.idx) and ((left.idx >= right.first) & (left.idx < right.stop)).any():
         return left.ptr, left.idx, right.ptr, right.idx, right.first
     return None
 
 
-def _scratch(name: str, left: Upper, right: Upper, n: int) -> tuple:
+def _scratch(name: str, left: Rows, right: Rows, n: int) -> tuple:
     return PASSES[name].triangle_scratch(n, int(np.diff(left.ptr).max()), len(right.idx))
 
 
@@ -40,7 +38,7 @@ def _inputs(name: str, inputs: list[np.ndarray], dtype: type) -> tuple:
     return tuple(np.ascontiguousarray(X, PASSES[name].dtype(dtype)) for X in inputs)
 
 
-def plan_gather(name: str, upper: Upper, T: np.ndarray) -> tuple[np.ndarray, None]:
+def plan_gather(name: str, upper: Rows, T: np.ndarray) -> tuple[np.ndarray, None]:
     """Room for each node's local links. A 4-clique needs three edges with two triangles each."""
     gather = PASSES[name].gather
     assert gather is not None
@@ -49,7 +47,7 @@ def plan_gather(name: str, upper: Upper, T: np.ndarray) -> tuple[np.ndarray, Non
 
 
 def gather_tile(
-    gathered: tuple, name: str, left: Upper, right: Upper, inputs: list, n: int, dtype: type
+    gathered: tuple, name: str, left: Rows, right: Rows, inputs: list, n: int, dtype: type
 ) -> tuple[np.ndarray, np.ndarray]:
     """Add the links that the right block holds among the left block's higher neighbours."""
     gather, (starts, store) = PASSES[name].gather, gathered
@@ -101,8 +99,8 @@ def triangle_tile(
     left_total: Any,
     right_total: Any,
     name: str,
-    left: Upper,
-    right: Upper,
+    left: Rows,
+    right: Rows,
     left_inputs: list,
     right_inputs: list,
     gathered: tuple,
@@ -128,6 +126,6 @@ def or_zeros(total: Any, name: str, size: int, dtype: type) -> np.ndarray:
     return np.zeros((step.outputs, size), step.dtype(dtype)) if total is None else total
 
 
-def fold_triangles(as_left: Any, as_right: Any, name: str, upper: Upper, dtype: type) -> np.ndarray:
+def fold_triangles(as_left: Any, as_right: Any, name: str, upper: Rows, dtype: type) -> np.ndarray:
     size = len(upper.idx)
     return or_zeros(as_left, name, size, dtype) + or_zeros(as_right, name, size, dtype)

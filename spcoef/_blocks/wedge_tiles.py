@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._csr import offsets, placed, pointer_rows, sort_keys
+from .._csr import Rows, offsets, placed, pointer_rows, sort_keys
 from .._products.passes import PASSES
-from .shuffle import Plan, Route, Upper, cut, route
+from .shuffle import Plan, Route, cut, route
 from .triangle_tiles import or_zeros, run_tile
 
 
@@ -40,14 +40,14 @@ class Places(NamedTuple):
     arrived: np.ndarray
 
 
-def send_edges(upper: Upper, plan: Plan) -> dict:
+def send_edges(upper: Rows, plan: Plan) -> dict:
     """Split a block's edges by the block of their higher end; key -1 has the route."""
     way = route(upper.idx, plan.cuts)
     low = pointer_rows(upper.ptr) + np.uint32(upper.first)
     return {-1: way, **dict(enumerate(zip(way.split(low), way.split(upper.idx), strict=True)))}
 
 
-def build_sides(pieces: list[tuple], upper: Upper, n: int) -> tuple[Left, Right, Places]:
+def build_sides(pieces: list[tuple], upper: Rows, n: int) -> tuple[Left, Right, Places]:
     low, high = (np.concatenate(field) for field in zip(*pieces, strict=True))
     width, own = len(upper.ptr) - 1, len(upper.idx)
     high -= np.uint32(upper.first)

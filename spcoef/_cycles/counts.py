@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import one_of
+from .._intake import is_dask
 from .._products.graph import Graph, Values
 
 
@@ -117,11 +118,13 @@ def cycle_count(g: Graph, closed: Values, cycle: int, level: str) -> Values:
 
 
 def ratio(top: Any, bottom: Any, fill_value: float) -> Any:
+    """A share. Rounding can lift one of weighted sums just past 1, so it is capped."""
+    if is_dask(top):
+        return top.map_blocks(ratio, bottom, fill_value, meta=top._meta.astype(float))
     if isinstance(bottom, int | float):
         return min(top / bottom, 1.0) if bottom else float(fill_value)
-    undefined = bottom == 0
-    # Rounding can lift a ratio of weighted sums just past 1.
-    return np.where(undefined, float(fill_value), np.minimum(top / (bottom + undefined), 1))
+    out, defined = np.full(bottom.shape, float(fill_value)), bottom != 0
+    return np.minimum(np.divide(top, bottom, out=out, where=defined), 1, out=out, where=defined)
 
 
 def closed_share(counts: Counts, cycle: int, side: str, fill_value: float) -> Values:

@@ -51,3 +51,12 @@ def masked_dots(lo: int, hi: int, mask: tuple, x: tuple, y: tuple, out: ndarray,
             out[e] = total
         for p in span(xptr[i], xptr[i + 1]):
             dense[xidx[p]] = 0
+
+
+@kernel
+def orient_pairs(lo: int, hi: int, pairs: ndarray, size: ndarray, ends: ndarray) -> None:
+    """Put the node of the larger size first in each pair."""
+    for e in span(lo, hi):
+        i, j = np.uint64(pairs[e, 0]), np.uint64(pairs[e, 1])
+        larger = i if size[i] >= size[j] else j
+        ends[0, e], ends[1, e] = larger, i + j - larger

@@ -70,9 +70,8 @@ class _Cache(caching.FunctionCache):
 
 
 def _compile(function: Kernel, **options: Any) -> Kernel:
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    compiled: Any = numba.njit(**options)(function)
     if not inspect.isfunction(compiled):  # it stays a function under NUMBA_DISABLE_JIT
         # Numba raises RuntimeError where no folder is writable; each process then compiles.
         with contextlib.suppress(RuntimeError):
@@ -85,17 +84,17 @@ def kernel(function: Kernel) -> Kernel:
 
     Such a kernel cannot allocate, so its caller passes outputs and scratch.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function)
 
 
 def simd_kernel(function: Kernel) -> Kernel:
     """Compile with leave to reorder float sums, which vectorizes them."""
-    return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "contract"})
+    return _compile(function, fastmath={"reassoc", "nsz", "contract"})
 
 
 def inline(function: Kernel) -> Kernel:
     """Compile into each caller, so that a call in an inner loop costs nothing."""
-    return _compile(function, _nrt=False, inline="always")
+    return _compile(function, inline="always")
 
 
 @inline
@@ -104,7 +103,9 @@ def span(start: int, stop: int) -> Any:
     return range(np.uint64(start), np.uint64(stop))
 
 
-@intrinsic
-def popcount(context: Any, word: Any) -> Any:
+def _popcount(context: Any, word: Any) -> Any:
     """The number of set bits of an unsigned 64-bit word."""
     return numba.int64(numba.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+popcount: Kernel = intrinsic(_popcount)

@@ -15,9 +15,9 @@ UNSORTED, LOOPS, OUT_OF_RANGE = 1, 2, 4
 @kernel
 def find_flaws(lo: int, hi: int, ptr: ndarray, idx: ndarray, width: int, flaws: ndarray) -> None:
     """Set the bits of ``flaws[0]`` for what keeps these rows from being canonical."""
-    unsorted = loops = outside = False
+    unsorted = loops = outside = np.bool_(0)
     for i in span(lo, hi):
-        previous = -1
+        previous = np.int64(-1)
         for p in span(ptr[i], ptr[i + 1]):
             j = np.int64(idx[p])
             unsorted |= j <= previous
@@ -25,6 +25,19 @@ def find_flaws(lo: int, hi: int, ptr: ndarray, idx: ndarray, width: int, flaws: 
             outside |= j >= width
             previous = j
     flaws[0] |= UNSORTED * unsorted + LOOPS * loops + OUT_OF_RANGE * outside
+
+
+@kernel
+def is_symmetric(ptr: ndarray, idx: ndarray, cursor: ndarray) -> bool:
+    """Rows in order meet the lower entries of each later row in order, and must use them up."""
+    last, wrong = np.uint32(len(idx) - 1), False
+    for i in span(0, len(ptr) - 1):
+        wrong |= cursor[i] > ptr[i + 1]
+        for p in span(cursor[i], ptr[i + 1]):
+            j = idx[p]
+            wrong |= (j < i) | (idx[min(cursor[j], last)] != i)
+            cursor[j] += 1
+    return not wrong
 
 
 @kernel

@@ -20,7 +20,7 @@ ONE = np.uint64(1)
 
 
 @kernel
-def list_triangles(a: int, tile: tuple, scratch: Arrays) -> int:
+def list_triangles(a: int, tile: tuple, scratch: Arrays) -> np.uint64:
     """List the right entries that close a triangle at a; seat b has ``stops[b]:stops[b + 1]``.
 
     The marks stay set for the caller, unless there is no triangle.
@@ -33,7 +33,7 @@ def list_triangles(a: int, tile: tuple, scratch: Arrays) -> int:
         skipped += 1
         stops[skipped] = 0
     if skipped >= size - 1 or lidx[start + np.uint64(skipped)] >= first + len(rptr) - 1:
-        return 0
+        return np.uint64(0)
     for seat in span(skipped, size):
         mark[lidx[start + seat]] = seat + ONE
     count = np.uint64(0)
@@ -47,7 +47,7 @@ def list_triangles(a: int, tile: tuple, scratch: Arrays) -> int:
     if count == 0:
         for p in span(lptr[a] + skipped, lptr[a + 1]):
             mark[lidx[p]] = 0
-    return np.int64(count)
+    return count
 
 
 @inline

@@ -79,3 +79,51 @@ def weigh_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays, lo
             for q in span(rptr[lidx[p]], lend[p]):
                 w = ridx[q]
                 tally[w, 0] = tally[w, 1] = tally[w, 2] = 0
+
+
+@kernel
+def count_directed_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays,
+                          lout: ndarray, rout: ndarray, tally: ndarray) -> None:  # fmt: skip
+    """The bi-fans (rows 0 and 3) and bi-parallels (rows 1 and 2) on each arc.
+
+    An entry's value has bit 1 for an arc along it and bit 2 for one against it. Rows 0 and 1 are
+    for the arc along an entry. A wedge can be up to four things at once: a sink u → v ← w, a
+    source u ← v → w, a chain onward u → v → w, and a chain back. Two sinks or two sources make a
+    bi-fan; two like chains, or a sink and a source, make a bi-parallel.
+    """
+    lptr, lmid, lidx, lend, rptr, ridx = tile
+    lcode, rcode = left[0], right[0]
+    for u in span(lo, hi):
+        if lmid[u] - lptr[u] < 2:
+            continue
+        for sign in (1, -1):
+            for p in span(lptr[u], lmid[u]):
+                uv, vu = sign * (lcode[p] & 1), sign * (lcode[p] >> 1)
+                for q in span(rptr[lidx[p]], lend[p]):
+                    w, vw, wv = ridx[q], rcode[q] & 1, rcode[q] >> 1
+                    tally[w, 0] += uv * wv
+                    tally[w, 1] += vu * vw
+                    tally[w, 2] += uv * vw
+                    tally[w, 3] += vu * wv
+            if sign < 0:  # the second round only takes the tallies back to zero
+                break
+            for p in span(lptr[u], lmid[u]):
+                uv, vu = lcode[p] & 1, lcode[p] >> 1
+                fans_uv = parallels_uv = parallels_vu = fans_vu = 0
+                for q in span(rptr[lidx[p]], lend[p]):
+                    w, vw, wv = ridx[q], rcode[q] & 1, rcode[q] >> 1
+                    sink, source = uv & wv, vu & vw
+                    sinks, sources = tally[w, 0] - sink, tally[w, 1] - source
+                    onward, back = (uv & vw) * (tally[w, 2] - 1), (vu & wv) * (tally[w, 3] - 1)
+                    fans_uv += sink * sinks
+                    fans_vu += source * sources
+                    parallels_uv += sink * sources + onward
+                    parallels_vu += source * sinks + back
+                    rout[0, q] += source * sources
+                    rout[1, q] += source * sinks + onward
+                    rout[2, q] += sink * sources + back
+                    rout[3, q] += sink * sinks
+                lout[0, p] += fans_uv
+                lout[1, p] += parallels_uv
+                lout[2, p] += parallels_vu
+                lout[3, p] += fans_vu

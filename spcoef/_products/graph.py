@@ -44,8 +44,8 @@ class Graph(ABC):
         """A vector by rank, in int64 or float64."""
 
     @abstractmethod
-    def total(self, vector: Values, divisor: int = 1) -> Any:
-        """The sum of a vector over a divisor; for integers, an exact Python integer."""
+    def total(self, values: Values, divisor: int = 1) -> Any:
+        """The sum of all values over a divisor; for integers, an exact Python integer."""
 
     @abstractmethod
     def by_node(self, vector: Values) -> Any:
@@ -96,6 +96,11 @@ class Graph(ABC):
         """
         return self._over_triangles("chords", X)
 
+    def directed_cycles(self) -> tuple[Values, Values]:
+        """The bi-fans and the bi-parallels on each arc."""
+        counts = self._over_wedges("directed_cycles", self.arcs + 2 * self.transpose(self.arcs))
+        return counts[::3], counts[1:3]
+
     def cycle_weights(self) -> Values:
         """Entry (i, j) sums w_ik + w_kl over the 4-cycles i–k–l–j."""
         return self._over_wedges("cycle_weights", self.weights)
@@ -105,14 +110,16 @@ class Graph(ABC):
         return self._over_triangles("clique_weights", self.weights)
 
 
-def exact_sum(vector: np.ndarray, divisor: int = 1) -> int | float:
-    """See `Graph.total`. The halves of each integer are summed apart, so neither overflows."""
-    if vector.dtype.kind == "f":
-        return float(vector.sum()) / divisor
-    wide = vector.astype(np.int64, copy=False)
-    return (
-        (int((wide >> 32).sum()) << 32) + int((wide & 0xFFFFFFFF).sum(dtype=np.uint64))
-    ) // divisor
+def exact_sum(values: np.ndarray) -> int | float:
+    """The halves of 64-bit integers are summed apart, so that neither sum overflows."""
+    if values.dtype.kind == "f" or values.itemsize < 8:
+        return values.sum(dtype=sum_type(values.dtype)).item()
+    return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum(dtype=np.uint64))
+
+
+def divided_sum(sums: list, divisor: int) -> int | float:
+    total = sum(sums)
+    return total / divisor if isinstance(total, float) else total // divisor
 
 
 def sum_type(dtype: np.dtype) -> type:

@@ -18,22 +18,30 @@ def product_type(x: np.dtype, y: np.dtype) -> np.dtype:
     return np.dtype(complex if "c" in kinds else float if "f" in kinds else np.int64)
 
 
-def row_dots(X: sp.csr_array, Yt: sp.csr_array, mask: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-    """Row i of X times row j of Yt, for each entry (i, j) of a pattern."""
-    dtype = product_type(X.dtype, Yt.dtype)
-    x, y = ((*pattern(M), np.ascontiguousarray(M.data, dtype)) for M in (X, Yt))
-    sizes, work = np.diff(x[0]), np.zeros(X.shape[0], np.int64)
+def row_dots(x: tuple, y: tuple, mask: tuple, width: int) -> np.ndarray:
+    """Row i of x times row j of y, for each entry (i, j) of a pattern.
+
+    The factors are (pointer, columns, values), with values of one type.
+    """
+    sizes, work = np.diff(x[0]), np.zeros(len(x[0]) - 1, np.int64)
     run_rows(vectors.row_work, mask[0], *mask, np.diff(y[0]), work)
     work = np.minimum(work, dots.SEARCH_STEPS * sizes * np.diff(mask[0]))
-    out = np.zeros(len(mask[1]), dtype)
+    out = np.zeros(len(mask[1]), x[2].dtype)
     run_rows(
         dots.masked_dots,
-        offsets(work + sizes) + 8 * mask[0],
+        offsets(work + sizes) + 16 * mask[0],
         *(mask, x, y, out),
-        private=lambda: (np.zeros(X.shape[1], dtype),),
+        private=lambda: (np.zeros(width, out.dtype),),
         stage="masked product",
     )
     return out
+
+
+def masked_values(X: sp.csr_array, Yt: sp.csr_array, mask: sp.csr_array) -> np.ndarray:
+    """The entries of X·Y on the mask, given the transpose of Y."""
+    dtype = product_type(X.dtype, Yt.dtype)
+    x, y = ((*pattern(M), np.ascontiguousarray(M.data, dtype)) for M in (X, Yt))
+    return row_dots(x, y, pattern(mask), X.shape[1])
 
 
 def check_product_shapes(X: Any, Y: Any, mask: Any) -> None:
@@ -90,4 +98,4 @@ def masked_matmul(
     with execution(threads, progress):
         (X, _), (Y, _), (mask, kind) = (canonical(M, graph=False) for M in (X, Y, mask))
         check_product_shapes(X, Y, mask)
-        return kind.matrix(with_data(mask, row_dots(X, Y.T.tocsr(), pattern(mask))))
+        return kind.matrix(with_data(mask, masked_values(X, Y.T.tocsr(), mask)))

@@ -11,7 +11,7 @@ from .._intake import canonical, check_symmetric, new_flag, positive_weights
 from .._kernels import ranking, vectors
 from .._memory import require_memory
 from .._threads import run_rows
-from .graph import Graph, exact_sum, sum_type
+from .graph import Graph, divided_sum, exact_sum, sum_type
 from .passes import PASSES, Pass, count_type
 
 _WAY_OUT = "pass a Dask array, for instance spcoef.open_zarr of a store made by `spcoef convert`"
@@ -30,6 +30,8 @@ def skeleton(matrix: sp.csr_array) -> sp.csr_array:
 
 
 class MemoryGraph(Graph):
+    slot: np.ndarray
+
     def __init__(self, A: Any, *, weighted: bool = False, directed: bool = False) -> None:
         self.links, self.kind = canonical(A, values=weighted)
         self.n = self.links.shape[0]
@@ -95,19 +97,19 @@ class MemoryGraph(Graph):
         return X[::-1]
 
     def row_sums(self, X: np.ndarray) -> np.ndarray:
-        out = np.zeros(self.n, sum_type(X.dtype))
+        out: np.ndarray = np.zeros(self.n, sum_type(X.dtype))
         vectors.add_to_ends(self.ptr, self.idx, X[0], X[-1], out, out)
         return out
 
-    def total(self, vector: np.ndarray, divisor: int = 1) -> int | float:
-        return exact_sum(vector, divisor)
+    def total(self, values: np.ndarray, divisor: int = 1) -> int | float:
+        return divided_sum([exact_sum(values)], divisor)
 
     def by_node(self, vector: np.ndarray) -> Any:
         return self.kind.dense(vector.take(self.rank))
 
     def link_values(self, X: np.ndarray) -> np.ndarray:
         """A matrix's values on the caller's links, in canonical order."""
-        out = np.empty(len(self.slot), sum_type(X.dtype))
+        out: np.ndarray = np.empty(len(self.slot), sum_type(X.dtype))
         run_rows(vectors.take_slots, len(out), self.slot, X.ravel(), out, cost=2)
         return out
 
@@ -166,7 +168,8 @@ class MemoryGraph(Graph):
         step, m = PASSES[name], len(self.idx)
         dtype = step.dtype(self._dtype)
         inputs = tuple(np.ascontiguousarray(X, dtype) for X in inputs)
-        work, arguments = self.triangle_work, [self.tile, inputs, inputs]
+        work = self.triangle_work
+        arguments: list = [self.tile, inputs, inputs]
         if step.gather:
             # Each triangle reads two rows of its node's local matrix.
             work = work * (1 + self._higher // (16 if step.real else 256))

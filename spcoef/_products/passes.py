@@ -78,4 +78,7 @@ PASSES = {
     ),
     "cycles": Pass("4-cycles", wedges.count_cycles, 1, cost=2, tallies=1),
     "cycle_weights": Pass("4-cycle weights", wedges.weigh_cycles, 2, cost=6, real=True, tallies=3),
+    "directed_cycles": Pass(
+        "directed 4-cycles", wedges.count_directed_cycles, 4, cost=8, tallies=4
+    ),
 }

@@ -82,7 +82,8 @@ def convert(
 ) -> Converted:
     """Store batches of links, each an int64 array of shape (2, k) with its weights."""
     with drafting(place, overwrite) as draft:
-        scratch, samples, generator = draft.scratch, [], np.random.default_rng(0)
+        scratch, generator = draft.scratch, np.random.default_rng(0)
+        samples: list[np.ndarray] = []
         lines = loops = least = n = 0
         with reporting("reading batches", 0) as advance:
             for ends, weights in batches:

@@ -23,7 +23,6 @@ from .layout import ANNDATA_CSR, ARRAYS, FORMAT_VERSION, Place
 
 CHUNK = 2**20
 _CHUNKS_PER_TASK = 4
-_WRITE_ALL = {"write_empty_chunks": True}
 
 
 def save(place: Place, values: np.ndarray) -> None:
@@ -46,7 +45,7 @@ def _create(place: Place, size: int, dtype: Any) -> Any:
         dtype=dtype,
         compressors=[ZstdCodec(level=1), Crc32cCodec()],
         overwrite=True,
-        config=_WRITE_ALL,
+        config={"write_empty_chunks": True},
     )
 
 

@@ -12,7 +12,7 @@ from dask.sizeof import sizeof
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from strategies import chunked, dense, graphs, levels, nothing_computes, row_blocks
+from support import chunked, dense, graphs, levels, nothing_computes, row_blocks
 
 import spcoef
 from spcoef import generators
@@ -87,12 +87,14 @@ def test_results_computed_together_share_their_work():
     assert together.tasks < 1.1 * alone.tasks
 
 
-def test_tasks_follow_the_budget_around_hubs():
-    A = generators.bipartite(60, 3000, 1).astype(np.int8)
+def test_tasks_follow_the_budget_around_hubs(tmp_path):
+    A = generators.bipartite(60, 3000, 1)
+    spcoef.to_zarr(A, tmp_path / "hubs")
     with Watch() as watch:
-        result = spcoef.complementarity(row_blocks(A, 60), memory="1MB").compute()
+        lazy = spcoef.open_zarr(tmp_path / "hubs", memory="1MB")
+        result = spcoef.complementarity(lazy, memory="1MB").compute()
     assert (result == 1).all()
-    assert watch.largest < 2.5e6 < 8 * A.nnz
+    assert watch.largest < 1e6 < A.indices.nbytes
 
 
 def test_a_budget_that_cannot_be_planned_for_is_reported():

@@ -4,7 +4,7 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from strategies import chunked, dense, nothing_computes
+from support import chunked, dense, nothing_computes
 
 import spcoef
 

@@ -10,7 +10,7 @@ import zarr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from strategies import chunked, dense, graphs, nothing_computes, row_blocks
+from support import chunked, dense, graphs, nothing_computes, row_blocks
 
 import spcoef
 from spcoef._store import layout, writing

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for small graphs, and ways to chunk them."""
+"""Hypothesis strategies for small graphs, and ways to chunk and to compare them."""
 
 import dask
 import dask.array as da
@@ -60,3 +60,10 @@ def nothing_computes():
         raise AssertionError("something was computed while the result was built")
 
     return dask.config.set(scheduler=refuse)
+
+
+def links_of(network):
+    """Weights by pair of labels as text; an undirected pair is sorted."""
+    coo, turn = network.adjacency.tocoo(), tuple if network.directed else sorted
+    ends = zip(*(map(str, network.labels[nodes]) for nodes in coo.coords), strict=True)
+    return {tuple(turn(pair)): weight for pair, weight in zip(ends, coo.data, strict=True)}
