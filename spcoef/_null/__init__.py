@@ -1,0 +1,1 @@
+"""Null models, calibration and significance (Talaga and Nowak)."""

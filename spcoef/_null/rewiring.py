@@ -1,0 +1,84 @@
+"""Random graphs with exactly the same degrees."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._arguments import Seed, documented, whole_number
+from .._csr import from_edges, link_ends
+from .._intake import simple_graph
+from .._kernels import sampling
+from .._threads import Progress, execution, run_jobs
+
+SWAPS = 30
+_STEPS_PER_CALL = 2**20
+
+
+@dataclass(frozen=True)
+class Rewiring:
+    """A null model that rewires one graph."""
+
+    matrix: sp.csr_array
+    directed: bool = False
+    swaps: int = SWAPS
+
+    def sample(self, *, rng: Seed = None) -> sp.csr_array:
+        generator, directed = np.random.default_rng(rng), bool(self.directed)
+        ends = np.column_stack(link_ends(self.matrix, directed)).astype(np.uint32)
+        table = np.full(1 << (4 * len(ends)).bit_length(), sampling.EMPTY)
+        sampling.fill_table(table, ends, directed)
+        # A few links need more steps each, since many of their moves are refused.
+        steps = self.swaps * (len(ends) + 10) if len(ends) else 0
+        state = ends, self.matrix.indptr.astype(np.int64), table, directed, generator
+        run_jobs(
+            lambda k: sampling.swap_links(
+                min(_STEPS_PER_CALL, steps - k * _STEPS_PER_CALL), *state
+            ),
+            -(-steps // _STEPS_PER_CALL),
+            workers=1,
+            stage="swaps",
+        )
+        return from_edges(self.matrix.shape[0], *ends.T, directed=directed)
+
+
+@documented
+def rewire(
+    A: Any,
+    *,
+    directed: bool = False,
+    swaps: int = SWAPS,
+    rng: Seed = None,
+    progress: Progress = False,
+) -> Any:
+    """A random simple graph with exactly the same degrees.
+
+    Pairs of links swap their ends, and directed 3-cycles are also reversed. In the limit of many
+    swaps, every graph with these degrees is equally likely. Weights are dropped.
+
+    Parameters
+    ----------
+    $A
+    directed : bool
+        Keep in-degrees and out-degrees.
+    swaps : int
+        The attempts for each link.
+    $rng
+    progress : bool or callable
+        Show a progress bar, or call ``progress(stage, done, total)``.
+
+    Returns
+    -------
+    matrix
+        Of ones, in the kind of `A`.
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.rewire(nx.path_graph(5), rng=0).sum(axis=1)
+    array([1, 2, 2, 2, 1])
+    """
+    matrix, kind = simple_graph(A, directed=directed)
+    with execution(None, progress):
+        return kind.matrix(Rewiring(matrix, directed, whole_number("swaps", swaps)).sample(rng=rng))
