@@ -1,0 +1,1 @@
+"""Cycle, flow and undirected trusses (Takaguchi and Yoshida)."""
