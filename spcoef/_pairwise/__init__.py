@@ -1,0 +1,1 @@
+"""Similarity between pairs of nodes (Leicht, Holme and Newman)."""
