@@ -160,7 +160,7 @@ def as_text(content: bytes, options: Options) -> bytes:
         except UnicodeDecodeError as error:
             if b"\0" not in content:
                 line = len(content[: error.start + 1].splitlines())
-                note = f"line {line} is not UTF-8, so Windows-1252 was assumed; see {option('encoding')}"
+                note = f"line {line} is not UTF-8: assumed Windows-1252; see {option('encoding')}"
                 options.notes.append(note)
                 warnings.warn(note, UnicodeWarning, stacklevel=5)
             # Five bytes have no meaning there; escapes keep labels that hold them apart.

@@ -111,8 +111,9 @@ def _check_spaces(layout: Layout, options: Options) -> None:
     for row in layout.sample:
         if len(row.cells) > max(2, min(widths)) and row.cells[min(widths)][:1].isalpha():
             raise ValueError(
-                f"line {row.line} has {len(row.cells)} words where others have {min(widths)}; quote "
-                f"names that hold spaces, or pass {option('delimiter', 'space')} to use the first two"
+                f"line {row.line} has {len(row.cells)} words where others have {min(widths)}; "
+                "quote names that hold spaces, or use the first two words by passing "
+                + option("delimiter", "space")
             )
 
 

@@ -86,9 +86,9 @@ def _role(row: Row, rest: list[Row], text: bytes, width: int) -> str:
     body = rest[len(rest) // 2 :]
     numeric = [all(is_number(r.cells[k]) for r in body if k < len(r.cells)) for k in range(width)]
     recurring = [_recurs(label, text, rest[0].start) for label in ends]
-    if numeric[0] and numeric[1] and not any(map(is_number, cells)):
-        if not any(recurring) or cells in [r.cells for r in rest]:
-            return "header" if len(cells) in (width, width - 1) else "title"
+    words_over_numbers = numeric[0] and numeric[1] and not any(map(is_number, cells))
+    if words_over_numbers and (not any(recurring) or cells in [r.cells for r in rest]):
+        return "header" if len(cells) in (width, width - 1) else "title"
     if len(cells) != width:
         if all(recurring) or (any(recurring) and all(map(is_number, cells[2:]))):
             return "data"
@@ -182,6 +182,7 @@ def find_layout(
     # STRING, SNAP and Netzschleuder write their header as the last comment.
     commented = split(comments[-1].cells[0].strip().lstrip("#%"), delimiter) if comments else []
     is_header = named_ends(commented) or likely_ends(commented) or options.source in commented
+    header: Row | None
     if is_header and width <= len(commented) and not named_ends(rows[0].cells):
         header, first = comments[-1]._replace(cells=commented), 0
     else:

@@ -69,7 +69,7 @@ def read_graphml(text: bytes, options: Options) -> Listing:
     keys = {
         key.get("id"): key.get("attr.name", key.get("id", "")) for key in root.iterfind("{*}key")
     }
-    defaults = {
+    defaults: dict[str, Any] = {
         keys[key.get("id")]: key.findtext("{*}default")
         for key in root.iterfind("{*}key[{*}default]")
         if key.get("for") != "node"
@@ -112,7 +112,7 @@ def read_gexf(text: bytes, options: Options) -> Listing:
             (
                 e.get("source"),
                 e.get("target"),
-                values | e.attrib,
+                {**values, **e.attrib},
                 e.get("type", usual) == "directed",
             )
         )

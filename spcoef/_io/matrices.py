@@ -175,14 +175,15 @@ def from_table(text: bytes, delimiter: str, sample: list[Row], options: Options)
         raise ValueError("it is empty")
     k = None if _is_bare_matrix(sample, text) else _header_index(sample, options)
     marks, labelled = comment_marks(options), k is not None
-    labels, cells, places, width = [], [], [], 0
+    labels: list[str] = []
+    cells, places, width = [], [], 0
     for row in rows_of(text, sample[0 if k is None else k + 1].start, delimiter):
         if not row.cells[0].startswith(marks):
             width = max(width, len(row.cells) - labelled)
-            for j, cell in enumerate(row.cells[labelled:]):
-                if cell not in ("0", "", "0.0", "-") and (cell, j) != ("NA", len(labels)):
+            for at, cell in enumerate(row.cells[labelled:]):
+                if cell not in ("0", "", "0.0", "-") and (cell, at) != ("NA", len(labels)):
                     cells.append(cell)
-                    places.append((len(labels), j, row.line))
+                    places.append((len(labels), at, row.line))
             labels.append(row.cells[0])
     i, j, lines = np.array(places, np.int64).reshape(-1, 3).T
     column = pa.chunked_array([cells], pa.string())
@@ -212,7 +213,8 @@ def from_labelled(
     else:
         odd = sorted(map(str, set(rows) ^ set(columns)))[0]
         raise ValueError(
-            f"{odd!r} labels only a row or only a column; mend it, or pass {option('two_mode', 'True')}"
+            f"{odd!r} labels only a row or only a column; mend it, "
+            f"or pass {option('two_mode', 'True')}"
         )
     matrix = sp.coo_array((values, (i, j)), shape=(len(rows), len(columns)))
     return from_matrix(matrix, options, best_labels(rows, rows), best_labels(columns, columns))

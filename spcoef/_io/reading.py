@@ -3,7 +3,7 @@
 import contextlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from .network import Listing, Network, Options, assemble, option
 from .pajek import read_pajek
 
 # For each format, its reader and what its first bytes look like.
-_BINARY = {
+_BINARY: dict[str, tuple[Callable, bytes]] = {
     "parquet": (read_parquet, rb"PAR1"),
     "npz": (read_npz, rb"PK\x03\x04"),
     "mat": (read_matlab, rb"MATLAB \d"),

@@ -92,7 +92,8 @@ def find_delimiter(lines: list[str], options: Options) -> str:
         return delimiter
     lines = [_ATTRIBUTES.sub("", line) for line in lines]
     tail = lines[len(lines) // 2 :]
-    if all(re.match(r"\s*\d+ +\d+(\s|$)", line) for line in tail):
+    integers = all(re.match(r"\s*\d+\s+\d+(\s|$)", line) for line in tail)
+    if integers and any(re.match(r"\s*\d+ +\d+(\s|$)", line) for line in lines):
         return WHITESPACE
     if _splits([line.strip() or line for line in lines], "\t"):
         mixed = any("\t" not in line.strip() for line in tail) or any(

@@ -1,0 +1,127 @@
+"""Print summaries, and write tables and figures whole or not at all."""
+
+import contextlib
+import json
+import os
+import sys
+import uuid
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._extras import require
+from .._io.network import Network
+
+TABLES = (".csv", ".tsv", ".json", ".parquet")
+FIGURES = (".png", ".pdf", ".svg")
+# A spreadsheet runs a cell that starts with one of these, unless it is a plain number.
+_FORMULA = r"^(?![+-]?\d+(\.\d+)?$)(?=[=+\-@\t\r])"
+_JSON_ROWS = 2**16
+
+
+def check_targets(args: Namespace) -> None:
+    """Refuse an output that cannot be written, before any time is spent."""
+    for name, suffixes in (args.output, TABLES), (args.plot, FIGURES):
+        if name is None or (name == "-" and suffixes is TABLES):
+            continue
+        path = Path(name)
+        if path.suffix.lower() not in suffixes:
+            raise ValueError(f"{name} must end in one of {', '.join(suffixes)}")
+        if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise ValueError(f"{name} cannot be written: it needs a writable folder that exists")
+        if path.resolve() == Path(args.file).resolve():
+            raise ValueError(f"{name} is the input; name another output")
+    if args.plot:
+        require("matplotlib", "plot", "--plot")
+
+
+def say(args: Namespace, *lines: Any) -> None:
+    """Print part of the summary, out of the way of a table on standard output."""
+    print(*lines, sep="\n", file=sys.stderr if getattr(args, "output", None) == "-" else sys.stdout)
+
+
+def shown(table: pd.DataFrame, rows: int = 10, **options: Any) -> str:
+    options = {"index": False, "float_format": "{:.4g}".format, "na_rep": "-", **options}
+    text = table.head(rows).to_string(**options) if len(table) else "(none)"
+    return text + (
+        f"\n... and {len(table) - rows:,} more rows (write all with -o)" * (len(table) > rows)
+    )
+
+
+def labelled(network: Network, nodes: dict[str, Any], values: Any) -> pd.DataFrame:
+    """A table that starts with these columns of nodes, by their labels."""
+    columns = {name: network.labels[numbers] for name, numbers in nodes.items()}
+    if network.modes is not None and "node" in nodes:
+        columns["mode"] = network.modes[nodes["node"]]
+    return pd.DataFrame(columns | {name: np.asarray(values[name]) for name in values})
+
+
+def record_table(record: Any, network: Network) -> pd.DataFrame:
+    """A row for each node, for each undirected edge, or for the graph."""
+    frame = record.to_frame()
+    if record.level == "edge":
+        frame = frame.query("source < target")
+    nodes = {name: frame.index.get_level_values(name) for name in frame.index.names if name}
+    return labelled(network, nodes, frame)
+
+
+@contextlib.contextmanager
+def _replacing(name: str) -> Iterator[Path]:
+    path = Path(name).resolve()
+    draft = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _write_text(table: pd.DataFrame, target: Any, separator: str) -> None:
+    table = table.copy(deep=False)
+    for name in table:
+        if len(table) and isinstance(table[name].iloc[0], str):
+            table[name] = table[name].astype(object).str.replace(_FORMULA, "'", regex=True)
+    table.to_csv(target, sep=separator, index=False, lineterminator="\n")
+
+
+def _write_json(table: pd.DataFrame, path: Path) -> None:
+    """One object a row. pandas would round the floats."""
+    with path.open("w", encoding="utf-8") as file:
+        file.write("[")
+        for start in range(0, len(table), _JSON_ROWS):
+            part = table.iloc[start : start + _JSON_ROWS]
+            rows = part.astype(object).where(part.notna(), None).to_dict("records")
+            file.write(
+                "," * bool(start) + ",".join(f"\n{json.dumps(r, ensure_ascii=False)}" for r in rows)
+            )
+        file.write("\n]\n")
+
+
+def write_table(args: Namespace, table: pd.DataFrame) -> None:
+    if args.output == "-":
+        _write_text(table, sys.stdout, ",")
+    elif args.output:
+        with _replacing(args.output) as draft:
+            suffix = Path(args.output).suffix.lower()
+            if suffix == ".parquet":
+                table.to_parquet(draft, index=False)
+            elif suffix == ".json":
+                _write_json(table, draft)
+            else:
+                _write_text(table, draft, "\t" if suffix == ".tsv" else ",")
+
+
+@contextlib.contextmanager
+def figure(args: Namespace, panels: int = 1) -> Iterator[Any]:
+    """Axes to draw on, which are saved to ``--plot`` afterwards."""
+    from matplotlib.figure import Figure
+
+    rows = 2 if panels == 4 else 1
+    canvas = Figure(figsize=(6 * panels / rows, 4.8 * rows), layout="constrained")
+    yield canvas.subplots(rows, panels // rows, squeeze=False).ravel()
+    with _replacing(args.plot) as draft:
+        canvas.savefig(draft, dpi=130, format=Path(args.plot).suffix[1:].lower())

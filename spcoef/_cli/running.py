@@ -1,0 +1,105 @@
+"""What every command does before it computes: read its input and choose where to run."""
+
+import contextlib
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import Any
+
+from .._extras import require
+from .._intake import is_dask
+from .._io.network import Network, Options
+from .._io.reading import is_store, load
+from .._prepare import symmetrize
+from .._threads import execution
+from .output import check_targets, say
+
+_CONNECT_SECONDS = 10
+
+
+def shows_progress(args: Namespace) -> bool:
+    return sys.stderr.isatty() if args.progress is None else args.progress
+
+
+def is_weighted(args: Namespace) -> bool:
+    return "weighted" in args and (args.weighted or args.weight is not None)
+
+
+def reading_options(args: Namespace, assume_directed: bool = False) -> Options:
+    given = {
+        field.name: getattr(args, field.name) for field in fields(Options) if field.name in args
+    }
+    given["weight"] = args.weight or is_weighted(args)
+    return Options(**given, assume_directed=assume_directed)
+
+
+def _with_bar(client: Any) -> Any:
+    from distributed.diagnostics.progressbar import TextProgressBar
+
+    def get(graph: Any, keys: Any, **options: Any) -> Any:
+        futures = client.get(graph, keys, sync=False, **options)
+        with contextlib.redirect_stdout(sys.stderr):
+            TextProgressBar(futures, scheduler=client.scheduler.address)
+            print()
+        return client.gather(futures)
+
+    return get
+
+
+@contextlib.contextmanager
+def scheduling(args: Namespace, lazy: bool) -> Iterator[Any]:
+    """Point Dask at the cluster or at threads, with progress bars; give the client if any."""
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(execution(args.threads, shows_progress(args)))
+        client = None
+        if args.scheduler:
+            distributed = require("distributed", "distributed", "--scheduler")
+            try:
+                client = stack.enter_context(
+                    distributed.Client(args.scheduler, timeout=_CONNECT_SECONDS)
+                )
+            except OSError:
+                raise OSError(f"no Dask scheduler answers at {args.scheduler}") from None
+            if not client.nthreads():
+                print("spcoef: waiting for a worker to join the cluster", file=sys.stderr)
+        if client or lazy:
+            import dask
+            from tqdm.dask import TqdmCallback
+
+            stack.enter_context(dask.config.set(num_workers=args.threads))
+            if shows_progress(args) and client:
+                stack.enter_context(dask.config.set(scheduler=_with_bar(client)))
+            elif shows_progress(args):
+                stack.enter_context(TqdmCallback(desc="tasks", leave=False))
+        yield client
+
+
+@contextlib.contextmanager
+def opened(
+    args: Namespace, *, directed: bool | None = False, in_memory: bool = False
+) -> Iterator[tuple[Network, Any]]:
+    """The network and the client. ``directed`` is what the measure needs, or None for either."""
+    check_targets(args)
+    with scheduling(args, is_store(args.file)) as client:
+        network = load(args.file, reading_options(args, assume_directed=bool(directed)))
+        A, notes = network.adjacency, list(network.notes)
+        size = f"{len(network.labels):,} nodes"
+        if not is_dask(A):
+            links = f"{A.nnz:,} directed links" if network.directed else f"{A.nnz // 2:,} edges"
+            size += f", {links}; dropped {network.loops:,} loops and {network.repeats:,} repeats"
+        if network.directed and directed is False:
+            A, network = symmetrize(A), replace(network, directed=False)
+            notes.append("direction is ignored for this measure: a link either way makes an edge")
+        say(args, f"{args.file}: {size}", *(f"  {note}" for note in notes), "")
+        if in_memory and is_dask(A):
+            A = A.compute()
+        elif client and not in_memory and not is_dask(A):
+            from .._blocks.matrices import as_dask
+
+            A = as_dask(A)
+        yield replace(network, adjacency=A), client
+
+
+def call_options(args: Namespace) -> dict[str, Any]:
+    return {"progress": shows_progress(args), "memory": args.memory}

@@ -1,0 +1,15 @@
+import pytest
+
+import spcoef
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Read text or bytes from a file whose name gives no hint of its format."""
+
+    def from_content(content, **options):
+        path = tmp_path / "network"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return spcoef.read(path, **options)
+
+    return from_content
