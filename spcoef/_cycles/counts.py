@@ -67,7 +67,10 @@ class WeightedCounts(Counts):
 
     def _mean(self, count: Values, others: Values, edges: int) -> Values:
         # Inclusion and exclusion leaves rounding errors, which must not pass for paths.
-        return (self.g.weights * count + np.maximum(others, 0) * (count > 0)) / edges
+        others = np.maximum(others, 0)
+        others *= count > 0
+        others += self.g.weights * count
+        return others / edges
 
     def triples(self) -> Values:
         return self._mean(super().triples(), self.g.others(self.g.weights), 2)
@@ -75,8 +78,8 @@ class WeightedCounts(Counts):
     def quadruples(self) -> Values:
         g, w, P = self.g, self.g.weights, self._P
         onward = w * g.ends(g.degrees - 1) + g.others(w)  # entry (k, i): paths i–k–l
-        others = g.others(g.transpose(onward)) - P - g.transpose(P)  # less l = j
-        return self._mean(super().quadruples(), others, 3)
+        onward = g.others(g.transpose(onward)) - (P[:1] + P[1:])  # less those where l = j
+        return self._mean(super().quadruples(), onward, 3)
 
     def closed_triples(self) -> Values:
         return self._mean(self.g.triangles, self._P, 2)
@@ -86,10 +89,10 @@ class WeightedCounts(Counts):
         others = g.cycle_weights()
         if self.chordless:
             T, P, A = g.triangles, self._P, np.ones_like(w)
-            both = P + g.transpose(P)
-            others = others - (g.product(both, A) - w * T - g.transpose(P))  # diagonal i–l
-            others = others - (g.product(w, T) + g.product(A, P) - 2 * P)  # diagonal j–k
-            others = others + g.clique_weights()  # both, taken away twice
+            others -= g.product(P[:1] + P[1:], A) - w * T - g.transpose(P)  # diagonal i–l
+            others -= g.product(w, T) - P  # diagonal j–k: the weights w_ik
+            others -= g.product(A, P) - P  # and the weights w_kl
+            others += g.clique_weights()  # both diagonals, taken away twice
         return self._mean(super().closed_quadruples(), others, 3)
 
 

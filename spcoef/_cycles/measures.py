@@ -159,14 +159,14 @@ def census(
     """
     with execution(threads, progress):
         counts = _open(A, level, weighted, chordless, memory, blocks)
-        g, values = counts.g, []
-        for cycle in (3, 4):
-            values.append(cycle_count(g, counts.closed(cycle), cycle, level))
+        g, values = counts.g, list[Any]()
+        for cycle in (4, 3):  # the pass that takes the most memory runs before results pile up
+            cycles = cycle_count(g, counts.closed(cycle), cycle, level)
             if level == "graph":
-                values += [g.total(g.row_sums(counts.paths(cycle)), 2)] * 2
+                values[:0] = cycles, *[g.total(counts.paths(cycle), 2)] * 2
             else:
-                values += wedge_and_head(g, counts.paths(cycle), level)
-        del counts  # its cached terms would add to the peak memory
+                values[:0] = cycles, *wedge_and_head(g, counts.paths(cycle), level)
+        del counts, cycles  # they would add to the peak memory
         return Census(level, g.links_at(level), *g.deliver(level, values))
 
 

@@ -15,14 +15,14 @@ UNSORTED, LOOPS, OUT_OF_RANGE = 1, 2, 4
 @kernel
 def find_flaws(lo: int, hi: int, ptr: ndarray, idx: ndarray, width: int, flaws: ndarray) -> None:
     """Set the bits of ``flaws[0]`` for what keeps these rows from being canonical."""
-    unsorted = loops = outside = np.bool_(0)
+    unsorted = loops = outside = False
     for i in span(lo, hi):
         previous = np.int64(-1)
         for p in span(ptr[i], ptr[i + 1]):
             j = np.int64(idx[p])
-            unsorted |= j <= previous
-            loops |= j == np.int64(i)
-            outside |= j >= width
+            unsorted |= bool(j <= previous)
+            loops |= bool(j == np.int64(i))
+            outside |= bool(j >= width)
             previous = j
     flaws[0] |= UNSORTED * unsorted + LOOPS * loops + OUT_OF_RANGE * outside
 
