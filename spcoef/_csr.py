@@ -71,8 +71,14 @@ def from_edges(
     """The adjacency matrix of links that are not loops. Repeats keep their largest weight."""
     if not directed:
         source, target = np.minimum(source, target), np.maximum(source, target)
-    matrix = from_keys(*distinct_links(link_keys(source, target), weights), (n, n))
-    return matrix if directed else matrix + matrix.T.tocsr()
+    keys, weights = distinct_links(link_keys(source, target), weights)
+    if directed:
+        return from_keys(keys, weights, (n, n))
+    indptr, indices = np.zeros(n + 2, np.int64), np.empty(2 * len(keys), np.uint32)
+    origin = np.empty(0 if weights is None else len(indices), np.uint32)
+    vectors.mirror_keys(keys, indptr, indices, origin)
+    data = np.ones(len(indices), np.int64) if weights is None else weights.take(origin)
+    return from_parts(data, indices, indptr[:-1], (n, n))
 
 
 def sort_keys(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:

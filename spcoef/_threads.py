@@ -145,11 +145,9 @@ def run_rows(
     """
     rows, total = (work, work) if isinstance(work, int) else (len(work) - 1, int(work[-1]))
     total *= cost
-    parts = max(
-        total // _LONGEST_RANGE,
-        min(total // _WORTH_A_THREAD, _RANGES_PER_THREAD * thread_count()),
-        1,
-    )
+    parts = max(1, total // _LONGEST_RANGE)
+    if total >= 2 * _WORTH_A_THREAD and (threads := thread_count()) > 1:
+        parts = max(parts, min(total // _WORTH_A_THREAD, _RANGES_PER_THREAD * threads))
     if parts == 1:
         state = private()
         kernel(0, rows, *arguments, *state)

@@ -149,11 +149,13 @@ def structural(counts: Counts, cycle: int, level: str, fill_value: float) -> Val
     return ratio(sums[0], sums[1], fill_value)
 
 
-def coefficient_values(counts: Counts, level: str, fill_value: float) -> list[Values]:
-    """Similarity and complementarity; for nodes, followed by their wedge and head parts."""
+def coefficient_values(
+    counts: Counts, level: str, fill_value: float, with_parts: bool = True
+) -> list[Values]:
+    """Similarity and complementarity; for nodes, perhaps followed by their wedge and head parts."""
     whole, parts = [], []
     for cycle in (3, 4):
-        if level == "node":
+        if level == "node" and with_parts:
             closed = wedge_and_head(counts.g, counts.closed(cycle), level)
             paths = wedge_and_head(counts.g, counts.paths(cycle), level)
             whole.append(ratio(closed[0] + closed[1], paths[0] + paths[1], fill_value))

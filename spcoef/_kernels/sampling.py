@@ -8,6 +8,7 @@ from .jit import inline, kernel, span
 EMPTY = np.uint64(2**64 - 1)
 # Log-odds this far from zero give a probability of exactly 0 or 1.
 CERTAIN = 1000.0
+_SLACK = 0.7
 
 
 @inline
@@ -22,7 +23,7 @@ def draw_links(first: int, a: ndarray, b: ndarray, groups: ndarray, highest: nda
                rng: np.random.Generator) -> tuple[int, int]:  # fmt: skip
     """Draw the links of nodes ``first`` onward while ``ends`` has room; return both counts.
 
-    Within a group ``a`` falls, so a node's probability with the last candidate, taken with the
+    Within a group ``a`` falls, so a node's probability with a candidate, taken with the
     group's highest ``b``, bounds all later ones. A geometric skip finds the next candidate under
     that bound, and it is kept with its true probability over the bound (Miller and Hagberg).
     """
@@ -37,18 +38,20 @@ def draw_links(first: int, a: ndarray, b: ndarray, groups: ndarray, highest: nda
             if a[i] + a[j] < -CERTAIN:  # so are all later groups
                 break
             bound = _probability(a[i] + a[j], b[i] + highest[g])
+            stride = -1 / np.log1p(-bound)
             while j < stop and bound > 0:
-                skip = rng.standard_exponential() / -np.log1p(-bound)
-                if skip >= stop - j:
+                skip = rng.standard_exponential() * stride
+                if not skip < stop - j:
                     break
                 j += int(skip)
                 p = next_bound = _probability(a[i] + a[j], b[i] + highest[g])
                 if b[j] != highest[g]:
                     p = _probability(a[i] + a[j], b[i] + b[j])
-                if rng.random() * bound < p:
-                    ends[0, used], ends[1, used] = i, j
-                    used += 1
-                bound = next_bound
+                ends[0, used], ends[1, used] = i, j
+                used += rng.random() * bound < p
+                # A new bound costs a logarithm, which the next skip would have to wait for.
+                if next_bound < _SLACK * bound:
+                    bound, stride = next_bound, -1 / np.log1p(-next_bound)
                 j += 1
     return n, used
 

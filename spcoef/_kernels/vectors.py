@@ -26,6 +26,28 @@ def place_keys(keys: ndarray, cursor: ndarray, place: ndarray) -> None:
 
 
 @kernel
+def mirror_keys(keys: ndarray, ptr: ndarray, idx: ndarray, origin: ndarray) -> None:
+    """The symmetric pattern of sorted link keys that point upward, and perhaps each entry's key.
+
+    A row gets its lower entries, in order, before its own keys come, so it needs no sorting.
+    ``ptr`` has a spare item at its end, which lets it serve as the cursor.
+    """
+    shift, low, two = np.uint64(32), np.uint64(2**32 - 1), np.uint64(2)
+    for e in span(0, len(keys)):
+        ptr[(keys[e] >> shift) + two] += 1
+        ptr[(keys[e] & low) + two] += 1
+    for i in range(2, len(ptr)):
+        ptr[i] += ptr[i - 1]
+    cursor = ptr[1:]
+    for e in span(0, len(keys)):
+        a, b = keys[e] >> shift, keys[e] & low
+        p, q = np.uint64(cursor[a]), np.uint64(cursor[b])
+        idx[p], idx[q], cursor[a], cursor[b] = b, a, cursor[a] + 1, cursor[b] + 1
+        if len(origin):
+            origin[p] = origin[q] = e
+
+
+@kernel
 def put(place: ndarray, values: ndarray, out: ndarray) -> None:
     for i in span(0, len(place)):
         out[place[i]] = values[i]

@@ -207,7 +207,7 @@ class DegreeProfile:
 
 
 def _sums_by_bin(bins: np.ndarray, weighted: bool, matrix: Any) -> np.ndarray:
-    (values,) = plain_coefficients(matrix, ("node",), weighted)
+    (values,) = plain_coefficients(matrix, ("node",), weighted, parts=True)
     terms = np.nan_to_num(values), np.isfinite(values)
     return np.array([[np.bincount(bins, row, minlength=1) for row in term] for term in terms])
 

@@ -42,7 +42,9 @@ class Ensemble:
         return summed_trials(trial, samples, rng, client)
 
 
-def plain_coefficients(A: Any, levels: tuple[str, ...], weighted: bool) -> list[np.ndarray]:
+def plain_coefficients(
+    A: Any, levels: tuple[str, ...], weighted: bool, parts: bool = False
+) -> list[np.ndarray]:
     """For each level, the coefficients as the rows of an array, all from one census."""
     graph = MemoryGraph(A, weighted=weighted)
     counts = counts_of(graph, weighted)
@@ -52,7 +54,7 @@ def plain_coefficients(A: Any, levels: tuple[str, ...], weighted: bool) -> list[
         "graph": np.atleast_1d,
     }
     return [
-        np.array([layouts[level](x) for x in coefficient_values(counts, level, np.nan)])
+        np.array([layouts[level](x) for x in coefficient_values(counts, level, np.nan, parts)])
         for level in levels
     ]
 

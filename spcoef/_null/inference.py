@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arguments import LEVELS, Level, Seed, documented, fraction, one_of
 from .._csr import entry_rows, link_ends, with_data
+from .._kernels.selecting import count_reaching
 from .._records import Record
 from .._threads import Progress, execution
 from .ensemble import Ensemble, degree_bins, plain_coefficients
@@ -47,7 +48,7 @@ def two_stage_fdr(p: np.ndarray, alpha: float) -> np.ndarray:
 
 def _pooled_values(classes: np.ndarray, level: str, weighted: bool, sign: int, matrix: Any) -> Any:
     """Both coefficients of each item as pool + i·value, which sorts by pool and then by value."""
-    values = plain_coefficients(matrix, (level,), weighted)[0][:2]
+    values = plain_coefficients(matrix, (level,), weighted)[0]
     pools = classes if level == "node" else np.zeros(1)
     if level == "edge":
         ends = classes[np.array(link_ends(matrix, directed=False))]
@@ -59,12 +60,10 @@ def _pooled_values(classes: np.ndarray, level: str, weighted: bool, sign: int, m
 
 def _count_nulls(measure: Any, observed: list[np.ndarray], sample: Any) -> np.ndarray:
     """For each observed value, the null values of its pool that reach it, and all of them."""
-    counts = []
-    for seen, null in zip(observed, measure(sample), strict=True):
-        null = np.sort(null[~np.isnan(null)])
-        start, stop = (np.searchsorted(null.real, seen.real, side) for side in ("left", "right"))
-        counts.append([stop - np.searchsorted(null, seen), stop - start])
-    return np.concatenate(counts, axis=1)
+    counts = np.zeros((2, sum(map(len, observed))), np.int64)
+    for seen, null, first in zip(observed, measure(sample), (0, len(observed[0])), strict=True):
+        count_reaching(seen, null, counts[0, first:], counts[1, first:])
+    return counts
 
 
 def _on_links(values: np.ndarray, ensemble: Ensemble) -> Any:
@@ -145,7 +144,6 @@ def significance(
         classes = ensemble.degrees if pool == "degree" else degree_bins(ensemble.degrees)
         measure = partial(_pooled_values, classes, level, weighted, sign)
         values = measure(ensemble.matrix)
-        # Sorted values are searched several times faster.
         tested = [np.argsort(row)[: np.count_nonzero(~np.isnan(row))] for row in values]
         observed = [row[order] for row, order in zip(values, tested, strict=True)]
         count = partial(_count_nulls, measure, observed)

@@ -14,7 +14,7 @@ from .._memory import require_memory
 from .._threads import Progress, execution, run_jobs, run_rows
 from .local import LAZY_ROWS, METRICS, Local, batches, row_sizes
 from .selection import Selection, select
-from .solver import batch_width
+from .solver import batch_width, solves_at_once
 from .source import MemorySource, Source
 from .walks import TOL, Walks
 
@@ -49,14 +49,14 @@ class Nearest:
             "lower k or select rows=",
         )
         top, nodes = np.zeros(shape), np.full(shape, -1)
-        # A solve uses all threads itself. Streamed blocks are visited by one thread at a time.
+        # Solves use all threads themselves. Streamed blocks are visited by one thread at a time.
         workers = (
             None if isinstance(self.measure, Local) and isinstance(source, MemorySource) else 1
         )
         if isinstance(self.measure, Local):
             parts = list(batches(source, row_sizes(source, self.measure.steps)[rows]))
         else:
-            width = batch_width(source.n, 1, source.budget)
+            width = batch_width(source.n, 1, source.budget) * solves_at_once(source, 1)
             parts = [slice(lo, lo + width) for lo in range(0, len(rows), width)]
         run_jobs(
             lambda b: self._fill(source, rows[parts[b]], top[parts[b]], nodes[parts[b]]),

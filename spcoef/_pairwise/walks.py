@@ -7,9 +7,10 @@ import numpy as np
 
 from .._arguments import documented, fraction, non_negative, whole_number
 from .._intake import is_dask
-from .._threads import Progress, execution, reporting
+from .._kernels.krylov import scaled_rows
+from .._threads import Progress, execution, run_jobs
 from .selection import Selection, anchored, by_anchor, require_dense, select
-from .solver import batch_width, inverse_columns
+from .solver import batch_width, inverse_columns, solves_at_once
 from .source import MemorySource, Source
 
 TOL = 1e-12
@@ -56,26 +57,28 @@ class Walks:
         phis = self._phis(source.radius)
         width = batch_width(source.n, len(phis), source.budget)
         if pairs is None:
-            out = np.empty((len(phis), len(rows), source.n))
+            out, i = np.empty((len(phis), len(rows), source.n)), rows
             groups = np.split(np.arange(len(rows)), range(width, len(rows), width))
-            i, j = rows[:, None], np.arange(source.n)
         else:
             out, (i, j) = np.empty((len(phis), len(pairs))), anchored(pairs).T
             groups = by_anchor(i, width)
-        with reporting("solves", len(groups)) as advance:
-            for group in filter(len, groups):
-                if pairs is None:
-                    X = inverse_columns(source, phis, rows[group], self.tol, self.maxiter)
-                    out[:, group] = X.transpose(0, 2, 1)
-                else:
-                    nodes, column = np.unique(i[group], return_inverse=True)
-                    X = inverse_columns(source, phis, nodes, self.tol, self.maxiter)
-                    out[:, group] = X[:, j[group], column]
-                advance(1)
-        if self.lhn:  # Eq. 16
-            out *= d.sum() * source.radius / np.maximum(d[i], 1)
-            out /= np.maximum(d[j], 1)
-            out[:, (d[i] == 0).ravel()] = out[..., d[j] == 0] = self.fill_value
+        # Eq. 16 scales the inverse by this on both sides.
+        scale = np.sqrt(d.sum() * source.radius) / np.maximum(d, 1) if self.lhn else np.ones(len(d))
+
+        def solve(g: int) -> None:
+            group = groups[g]
+            nodes, column = np.unique(i[group], return_inverse=True)
+            X = inverse_columns(source, phis, nodes, self.tol, self.maxiter)
+            if pairs is None:
+                for x, layer in zip(X, out, strict=True):
+                    scaled_rows(x, scale, scale[i[group]], column, layer[group[0] :])
+            else:
+                out[:, group] = X[:, j[group], column] * scale[i[group]] * scale[j[group]]
+
+        workers = solves_at_once(source, len(phis))
+        run_jobs(solve, len(groups) if len(i) else 0, workers=workers, stage="solves")
+        if self.lhn:
+            out[:, d[i] == 0] = out[..., (d if pairs is None else d[j]) == 0] = self.fill_value
         return out
 
 
