@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ._kernels import vectors
+from ._threads import run_rows
 
 
 class Rows(NamedTuple):
@@ -94,6 +95,13 @@ def placed(place: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Move each value to its place; ``take(place)`` undoes it."""
     out = np.empty(len(place), values.dtype)
     vectors.put(place, values, out)
+    return out
+
+
+def taken(values: np.ndarray, slots: np.ndarray, dtype: Any) -> np.ndarray:
+    """Flattened values by slot, in some type. A symmetric edge matrix serves both its halves."""
+    out = np.empty(len(slots), dtype)
+    run_rows(vectors.take_slots, len(out), slots, values.ravel(), out, cost=2)
     return out
 
 

@@ -12,7 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .._csr import Rows, from_parts, offsets, pattern, placed, pointer_rows, rank_nodes, sort_keys
+from .._csr import (
+    Rows,
+    from_parts,
+    offsets,
+    pattern,
+    placed,
+    pointer_rows,
+    rank_nodes,
+    sort_keys,
+    taken,
+)
 from .._intake import asymmetry_error, canonical, positive_weights
 from .._memory import require_memory
 from .._products.graph import sum_type
@@ -168,13 +178,14 @@ def _check_mirrors(values: np.ndarray, upper: Rows, plan: Plan) -> None:
 
 def return_values(X: np.ndarray, back: Route) -> list[np.ndarray]:
     """A block's edge values, one for each entry that came to it, split by sender."""
-    return cut(X.ravel().take(back.place, mode="wrap"), back.bounds)
+    flat = X.ravel()
+    return [taken(flat, back.place[lo:hi], X.dtype) for lo, hi in pairwise(back.bounds)]
 
 
 def receive_values(pieces: list[np.ndarray], way: Route, chunks: list[Links]) -> list[sp.csr_array]:
-    data = np.concatenate(pieces).take(way.place)
+    data = np.concatenate(pieces)
     bounds = offsets(np.array([len(c.idx) for c in chunks]))
     return [
-        from_parts(data[lo:hi].astype(sum_type(data.dtype)), c.idx, c.ptr, c.shape)
+        from_parts(taken(data, way.place[lo:hi], sum_type(data.dtype)), c.idx, c.ptr, c.shape)
         for c, (lo, hi) in zip(chunks, pairwise(bounds), strict=True)
     ]

@@ -158,14 +158,17 @@ def count_chords(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, off
 
     One AND and popcount per triangle abc counts the cliques abcd. That meets each clique once
     for its edge bc and twice for ab. The bit matrix is built in ``local``, unless the matrices of
-    all tiles were gathered in ``store``.
+    all tiles were gathered in ``store``. Zeros of X show which nodes have no triangle to list.
     """
     lptr, _, _, ridx, _ = tile
     mark, found, stops = scratch
     rx, rsum = right[0].reshape(-1), rout.reshape(-1)
     for a in span(lo, hi):
-        if list_triangles(a, tile, scratch):
-            size = lptr[a + 1] - lptr[a]
+        lx, lsum = left[0][0, lptr[a] : lptr[a + 1]], lout[0, lptr[a] :]
+        size, positive = len(lx), 0
+        for b in span(0, size):
+            positive += lx[b] > 0
+        if positive > 1 and list_triangles(a, tile, scratch):
             words = np.uint64((size + 63) >> 6)
             if len(offsets):
                 bits = store[offsets[a] : offsets[a + 1]]
@@ -176,7 +179,6 @@ def count_chords(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, off
                 for word in span(0, size * words):
                     bits[word] = 0
                 set_bits(a, tile, scratch, bits)
-            lx, lsum = left[0][0, lptr[a] :], lout[0, lptr[a] :]
             for b in span(0, size - 1):
                 x_ab, total = lx[b], 0
                 for t in span(stops[b], stops[b + ONE]):

@@ -109,7 +109,7 @@ class Orbits:
                 Orbit(lambda: _pairs_of(g.triangles), 2, (3, 3)),
                 Orbit(lambda: g.product(g.triangles, self._ones) - g.triangles, 4, (3, 2)),
             ],
-            "clique": [Orbit(lambda: g.chords(0 * self._ones) // -2, 12, (3, 3))],
+            "clique": [Orbit(lambda: g.triangles - g.chords(self._ones) // 2, 12, (3, 3))],
         }
 
     @cached_property

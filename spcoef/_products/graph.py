@@ -92,7 +92,7 @@ class Graph(ABC):
     def chords(self, X: Values) -> Values:
         """A∘(A·X + X·A) − 2K for a symmetric X, where K counts the 4-cliques on each edge.
 
-        Both terms are sums over triangles, so they share a pass.
+        Both terms are sums over triangles, so they share a pass. X must be positive on their edges.
         """
         return self._over_triangles("chords", X)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._csr import offsets, pattern, placed, rank_nodes, with_data
+from .._csr import offsets, pattern, placed, rank_nodes, taken, with_data
 from .._intake import canonical, check_symmetric, new_flag, positive_weights
 from .._kernels import ranking, vectors
 from .._memory import require_memory
@@ -109,9 +109,7 @@ class MemoryGraph(Graph):
 
     def link_values(self, X: np.ndarray) -> np.ndarray:
         """A matrix's values on the caller's links, in canonical order."""
-        out: np.ndarray = np.empty(len(self.slot), sum_type(X.dtype))
-        run_rows(vectors.take_slots, len(out), self.slot, X.ravel(), out, cost=2)
-        return out
+        return taken(X, self.slot, sum_type(X.dtype))
 
     def by_edge(self, matrices: list[np.ndarray]) -> list[Any]:
         require_memory(12 * len(matrices) * len(self.slot), "this edge result", _WAY_OUT)
