@@ -4,7 +4,7 @@ import contextlib
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
@@ -22,6 +22,8 @@ _LONGEST_RANGE = 20_000_000
 _RANGES_PER_THREAD = 6
 
 _settings: ContextVar[tuple[int | None, Progress]] = ContextVar("settings", default=(None, None))
+# For each `run_jobs` that this thread works for, the event that its caller has left.
+_callers_gone: ContextVar[tuple[threading.Event, ...]] = ContextVar("callers_gone", default=())
 
 
 @cache
@@ -80,6 +82,13 @@ def reporting(stage: str | None, total: int) -> Iterator[Callable[[int], object]
             yield bar.update
 
 
+def checkpoint() -> None:
+    """End a helper's long job once nobody waits for it: Ctrl-C reaches only the main thread."""
+    for gone in _callers_gone.get():
+        if gone.is_set():
+            raise CancelledError
+
+
 def run_jobs(
     job: Callable[..., object],
     count: int,
@@ -96,29 +105,36 @@ def run_jobs(
     workers = min(threads, workers or threads, count)
     pending, lock, stop = iter(range(count)), threading.Lock(), threading.Event()
     states: list[tuple] = []
+    gone, outer = threading.Event(), _callers_gone.get()
 
     def take() -> int | None:
         with lock:
             return None if stop.is_set() else next(pending, None)
 
     def work(advance: Callable[[int], object]) -> None:
+        token = _callers_gone.set((*outer, gone))
         try:
             with execution(max(1, threads // max(1, workers))):
                 state = None
                 while (i := take()) is not None:
+                    checkpoint()
                     if state is None:
                         states.append(state := private())
                     job(i, *state)
                     advance(1)
         finally:
             stop.set()
+            _callers_gone.reset(token)
 
     with reporting(stage, count) as advance:
-        helpers = [_pool().submit(work, advance) for _ in range(workers - 1)]
-        work(advance)
-        for helper in helpers:
-            if not helper.cancel():
-                helper.result()
+        try:
+            helpers = [_pool().submit(work, advance) for _ in range(workers - 1)]
+            work(advance)
+            for helper in helpers:
+                if not helper.cancel():
+                    helper.result()
+        finally:
+            gone.set()
     return states
 
 
@@ -149,6 +165,7 @@ def run_rows(
     if total >= 2 * _WORTH_A_THREAD and (threads := thread_count()) > 1:
         parts = max(parts, min(total // _WORTH_A_THREAD, _RANGES_PER_THREAD * threads))
     if parts == 1:
+        checkpoint()
         state = private()
         kernel(0, rows, *arguments, *state)
         with reporting(stage, 1) as advance:

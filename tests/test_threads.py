@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import spcoef
-from spcoef._threads import execution, run_jobs
+from spcoef._threads import execution, run_jobs, thread_count
 
 posix = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and signals")
 COUNT = "import numpy, spcoef; print(spcoef.triangles(numpy.ones((5, 5)), level='graph'))"
@@ -71,6 +71,33 @@ def test_ctrl_c_stops_between_two_ranges():
     with pytest.raises(KeyboardInterrupt):
         spcoef.quadrangles(A, chordless=False, threads=2, progress=interrupt)
     assert len(steps) < 10 < steps[0]
+
+
+def test_helpers_drop_their_long_jobs_when_the_caller_leaves():
+    if thread_count() < 2:
+        pytest.skip("needs two cores")
+    caller, steps = threading.get_ident(), []
+    started, left, ended = (threading.Event() for _ in range(3))
+
+    def step(k):
+        started.set()
+        left.wait(60)
+        steps.append(k)
+
+    def job(_):
+        if threading.get_ident() == caller:
+            started.wait(60)
+            raise KeyboardInterrupt
+        try:
+            run_jobs(step, 1000)
+        finally:
+            ended.set()
+
+    with pytest.raises(KeyboardInterrupt), execution(2):
+        run_jobs(job, 2)
+    left.set()
+    assert ended.wait(60)
+    assert steps == [0]
 
 
 def test_heavy_libraries_load_on_demand():

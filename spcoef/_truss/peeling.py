@@ -5,7 +5,7 @@ import numpy as np
 from .._csr import offsets
 from .._kernels import peeling
 from .._products.memory import MemoryGraph
-from .._threads import reporting
+from .._threads import checkpoint, reporting
 from .supports import support
 
 # For a link s → t and a third node w: whether s → w and t → w are reversed in each triangle.
@@ -36,6 +36,7 @@ def peel(g: MemoryGraph, kind: str, first: int = 0, last: int = ALL_LEVELS) -> n
     )
     with reporting("peeling", left := len(remaining)) as advance:
         while not peeling.peel(_STEPS_PER_CALL, last, *arguments):
+            checkpoint()
             advance(left - (left := int(state[peeling.REMAINING])))
         advance(left)
     return np.ascontiguousarray(numbers.reshape(m, 2 - undirected).T)
