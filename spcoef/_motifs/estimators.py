@@ -94,4 +94,6 @@ class Screen:
             excess = (q * q * sharing + (m * q - 1 + p**m) * alone) * (1 - counts[link] / pairs)
             # The jackknife counts no part of the variance more than m times.
             variance += max(jackknife - excess, jackknife / m)
+        if not counts[name]:  # seeing no copy is no proof of none: take the variance of seeing one
+            variance = max(variance, (1 - p**m * (1 - self.false_negative) ** L) / r ** (2 * L))
         return float(self.scale(name)) * sqrt(variance)

@@ -140,6 +140,15 @@ def test_dask_equals_memory(directed):
         assert vars(lazy[name]) == pytest.approx(vars(expected))
 
 
+def test_a_motif_that_was_not_seen_is_still_uncertain():
+    def error(n):
+        return spcoef.estimate_motifs(np.zeros((50, 50)), n)["triangle"].standard_error
+
+    # One seen triangle would stand for C(500, 3) / C(50, 3) = 1057 of them.
+    assert error(500) == pytest.approx(1057, rel=0.01)
+    assert error(50) == 0
+
+
 def test_a_negative_estimate_is_returned_as_it_is():
     assert spcoef.estimate_motifs(np.zeros((5, 5)), 5, false_positive=0.2)["edge"].corrected == -2.5
 
