@@ -10,6 +10,7 @@ import tarfile
 import warnings
 import zipfile
 import zlib
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -145,6 +146,21 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def _from_legacy(content: bytes) -> str:
+    """Windows-1252 throughout, or only for the stray bytes of a text that is mostly UTF-8."""
+    valid = content.decode(errors="ignore")
+    wide = len(valid) - len(valid.encode("ascii", "ignore"))
+    # Five bytes have no meaning there; escapes keep labels that hold them apart.
+    legacy = partial(bytes.decode, encoding="cp1252", errors="backslashreplace")
+    if wide <= len(content) - len(valid.encode()):
+        return legacy(content)
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: legacy(stray[0].encode(errors="surrogateescape")),
+        content.decode(errors="surrogateescape"),
+    )
+
+
 def as_text(content: bytes, options: Options) -> bytes:
     """UTF-8 with line feeds."""
     if encoding := options.encoding or marked_encoding(content):
@@ -163,8 +179,7 @@ def as_text(content: bytes, options: Options) -> bytes:
                 note = f"line {line} is not UTF-8: assumed Windows-1252; see {option('encoding')}"
                 options.notes.append(note)
                 warnings.warn(note, UnicodeWarning, stacklevel=5)
-            # Five bytes have no meaning there; escapes keep labels that hold them apart.
-            content = content.decode("cp1252", "backslashreplace").encode()
+            content = _from_legacy(content).encode()
     if b"\0" in content:
         raise ValueError("it holds binary data, and is none of the formats that spcoef reads")
     if b"\r" in content:

@@ -12,9 +12,9 @@ import pyarrow.csv
 from .columns import Where, first_row, from_columns
 from .layout import Layout, find_layout, sample_rows
 from .matrices import from_table, is_table
-from .names import choose_columns
+from .names import choose_columns, likely_ends, named_ends
 from .network import Listing, Options, option
-from .rows import WHITESPACE, Row, comment_marks, rows_of
+from .rows import WHITESPACE, Row, comment_marks, is_number, rows_of
 
 
 def _regular(text: bytes, layout: Layout, chosen: dict[str, int], options: Options) -> Any:
@@ -117,6 +117,23 @@ def _check_spaces(layout: Layout, options: Options) -> None:
             )
 
 
+def _check_not_table(layout: Layout, options: Options) -> None:
+    """Refuse what has the shape of an adjacency table, though its labels do not match up."""
+    names, rows = layout.names, layout.sample
+    if options.format or options.source is not None or named_ends(names) or likely_ends(names):
+        return
+    if rows and not any(names) and not any(map(is_number, rows[0].cells)):
+        names, rows = rows[0].cells, rows[1:]
+    cells = [cell for row in rows[:5] for cell in row.cells]
+    square = len(names) > 5 and (abs(len(names) - len(rows)) <= 3 or len(names) > len(rows) > 100)
+    if any(names) and square and 4 * sum(map(is_number, cells)) >= 3 * len(cells):
+        raise ValueError(
+            f"line {rows[0].line} starts what looks like an adjacency table, but its first column "
+            f"does not hold the header's labels; mend it, or pass {option('format', 'edges')} or "
+            f"{option('format', 'table')}"
+        )
+
+
 def read_text_table(text: bytes, options: Options) -> Listing:
     """An edge list, or an adjacency table."""
     delimiter, rows, comments = sample_rows(text, options)
@@ -126,6 +143,7 @@ def read_text_table(text: bytes, options: Options) -> Listing:
         raise ValueError("it is empty")
     layout = find_layout(text, delimiter, rows, comments, options)
     _check_spaces(layout, options)
+    _check_not_table(layout, options)
     chosen = choose_columns(layout.names, options)
     columns, where = parse_columns(text, layout, chosen, options)
     if options.comments is None and comments and not any(layout.names):

@@ -12,7 +12,7 @@ from .._intake import numeric
 from .._memory import require_memory
 from .columns import numbers
 from .names import likely_ends, named_ends
-from .network import Listing, Options, best_labels, check_node_count, option
+from .network import Listing, Options, best_labels, check_node_count, folded, option
 from .rows import Row, comment_marks, is_number, rows_of
 
 
@@ -128,7 +128,8 @@ def _header_index(rows: list[Row], options: Options) -> int | None:
             continue
         names, labels = set(header.cells), [row.cells[0] for row in body]
         values = [cell for row in body[:5] for cell in row.cells[1:] if cell not in ("", "-", "NA")]
-        if not all(map(is_number, values)) or len(set(labels)) < len(labels):
+        # A few cells that are not numbers are errors in a square table, and do not make it a list.
+        if 4 * sum(map(is_number, values)) < 3 * len(values) or len(set(labels)) < len(labels):
             continue
         width = max(len(row.cells) for row in body)
         if width > len(header.cells) + 1 or named_ends(header.cells):
@@ -138,6 +139,8 @@ def _header_index(rows: list[Row], options: Options) -> int | None:
         square = names >= set(labels) and len(labels) >= min(len(names) - 1, 3) and len(labels) > 1
         if square and (marked or len(names) > 4):
             return k
+        if not all(map(is_number, values)):
+            continue
         counted = labels[:3] in (["0", "1", "2"][: len(labels)], ["1", "2", "3"][: len(labels)])
         if options.format == "table" and not all(map(is_number, header.cells)):
             return k
@@ -179,6 +182,8 @@ def from_table(text: bytes, delimiter: str, sample: list[Row], options: Options)
     cells, places, width = [], [], 0
     for row in rows_of(text, sample[0 if k is None else k + 1].start, delimiter):
         if not row.cells[0].startswith(marks):
+            if labelled and not row.cells[0]:
+                raise ValueError(f"line {row.line} has no label in its first cell")
             width = max(width, len(row.cells) - labelled)
             for at, cell in enumerate(row.cells[labelled:]):
                 if cell not in ("0", "", "0.0", "-") and (cell, at) != ("NA", len(labels)):
@@ -195,6 +200,10 @@ def from_table(text: bytes, delimiter: str, sample: list[Row], options: Options)
     return from_labelled(values, i, j, labels, header[cornered:], options)
 
 
+def _unrelated(rows: list, columns: list) -> bool:
+    return {folded(label) for label in rows}.isdisjoint(map(folded, columns))
+
+
 def from_labelled(
     values: Any, i: Any, j: Any, rows: list, columns: list, options: Options
 ) -> Listing:
@@ -207,7 +216,7 @@ def from_labelled(
     if set(rows) == set(columns) and not options.two_mode:
         place = {label: k for k, label in enumerate(rows)}
         j = np.array([place[label] for label in columns], np.int64)[j]
-    elif options.two_mode or (options.two_mode is None and set(rows).isdisjoint(columns)):
+    elif options.two_mode or (options.two_mode is None and _unrelated(rows, columns)):
         options.two_mode = True
         options.notes.append("rows and columns are two sets of nodes")
     else:

@@ -1,5 +1,6 @@
 """What a reader finds in a file, and the simple graph that is made of it."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,7 @@ from .._csr import from_edges
 from .._memory import require_memory
 
 MAX_NODES = 200_000_000
+_MOST_COMPARED = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +114,19 @@ def best_labels(ids: list[Any], names: list[Any]) -> np.ndarray:
     return np.array(texts, object)
 
 
+def folded(label: Any) -> str:
+    """What is left of a label without its case, its spacing and the way its letters are coded."""
+    return " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
+
+
+def _note_lookalikes(labels: np.ndarray, options: Options) -> None:
+    first: dict[str, Any] = {}
+    for label in labels[:_MOST_COMPARED] if labels.dtype == object else ():
+        if (other := first.setdefault(folded(label), label)) != label:
+            options.notes.append(f"{other!a} and {label!a} look alike, but are different nodes")
+            return
+
+
 def _usable_weights(listing: Listing, real: Any, options: Options) -> np.ndarray | None:
     if options.weight is False:
         return None
@@ -159,6 +174,7 @@ def assemble(listing: Listing, options: Options) -> Network:
         options.notes.append(f"if the repeats are reverse links, pass {option('directed', 'True')}")
     if repeats and weights is not None:
         options.notes.append("a repeated link keeps its largest weight")
+    _note_lookalikes(listing.labels, options)
     modes = None
     if listing.first_mode is not None:
         modes = (np.arange(n) >= listing.first_mode).astype(np.int8)

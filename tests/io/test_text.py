@@ -217,3 +217,38 @@ def test_a_guessed_code_page_is_reported(read):
 def test_a_missing_file():
     with pytest.raises(FileNotFoundError):
         spcoef.read("no such file.csv")
+
+
+def ring_table(corner="", case=str, cell="0", labelled=True):
+    names = "abcdef"
+    rows = [["1" if abs(i - j) in (1, 5) else "0" for j in range(6)] for i in range(6)]
+    rows[0][2] = cell
+    lines = [[corner, *map(case, names)], *([n, *r] for n, r in zip(names, rows, strict=True))]
+    return "".join(",".join(line[not labelled :]) + "\n" for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (ring_table(cell="#DIV/0!"), "line 2 has the weight '#DIV/0!'"),
+        (ring_table(case=str.upper), "labels only a row or only a column"),
+        (ring_table(labelled=False), "looks like an adjacency table"),
+        (ring_table().replace("\n", "\n,-,-,-,-,-,-\n", 1), "line 2 has no label"),
+    ],
+)
+def test_a_flawed_table_is_not_read_as_something_else(read, content, message):
+    assert read(ring_table()).adjacency.nnz == 12
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_labels_that_look_alike_are_pointed_out(read):
+    network = read("source,target\nTP53,MDM2\ntp53,ATM\n")
+    assert len(network.labels) == 4
+    assert any("'TP53' and 'tp53' look alike" in note for note in network.notes)
+
+
+def test_a_stray_byte_does_not_garble_the_rest(read):
+    with pytest.warns(UnicodeWarning):
+        network = read("source,target\nZoë,Åsa\n".encode() + "Zoë,Ann\n".encode("cp1252"))
+    assert list(network.labels) == ["Zoë", "Åsa", "Ann"]
