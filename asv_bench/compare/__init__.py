@@ -1,0 +1,1 @@
+"""spcoef beside its peers, with results checked: ``python -m asv_bench.compare [TOPIC ...]``."""

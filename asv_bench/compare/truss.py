@@ -1,0 +1,42 @@
+"""Truss numbers beside igraph's C library (libigraph-dev and a C compiler) and NetworkX."""
+
+import ctypes
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+
+import spcoef
+
+from .harness import SPEED_SET, agree, available, load, race, table
+
+
+def _measure(trussness, name):
+    A = load(name)
+    G, ends = nx.from_scipy_sparse_array(A), np.column_stack(sp.triu(A).coords).astype(np.int64)
+    theirs = np.empty(len(ends), np.int64)
+    sizes = map(ctypes.c_int64, (A.shape[0], len(ends)))
+    in_c = trussness(*sizes, ends.ctypes, theirs.ctypes)
+
+    def check(ours, truss):
+        agree(ours[*ends.T] + 2, theirs)
+        agree(np.count_nonzero(ours.data >= 3), 2 * truss.number_of_edges())
+
+    ours, in_python = race(lambda: spcoef.truss_numbers(A), lambda: nx.k_truss(G, 5), check=check)
+    return ours, in_c, in_python
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        source, library = Path(__file__).with_name("trussness.c"), f"{folder}/trussness.so"
+        command = ["cc", "-O2", "-shared", "-fPIC", source, "-o", library, "-ligraph"]
+        if subprocess.run(command).returncode:
+            raise SystemExit("this comparison needs igraph's C library: install libigraph-dev")
+        trussness = ctypes.CDLL(library).trussness
+        trussness.restype = ctypes.c_double
+        peers = ["igraph (C)", "NetworkX, k = 5 only"]
+        table("All truss numbers", peers, available(*SPEED_SET), partial(_measure, trussness))
