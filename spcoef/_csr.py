@@ -82,10 +82,11 @@ def from_edges(
     return from_parts(data, indices, indptr[:-1], (n, n))
 
 
-def sort_keys(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+def sort_keys(keys: np.ndarray, size: int, index: type = np.int64) -> tuple[np.ndarray, np.ndarray]:
     """Stable counting sort of keys below ``size``: the row pointer, and each key's new place."""
     keys = keys.astype(np.uint32, copy=False)
-    ptr, place = np.zeros(size + 1, np.int64), np.empty(len(keys), np.uint32)
+    ptr: np.ndarray = np.zeros(size + 1, index)
+    place = np.empty(len(keys), np.uint32)
     vectors.count_keys(keys, ptr)
     vectors.place_keys(keys, ptr.astype(np.uint32), place)
     return ptr, place
@@ -98,9 +99,9 @@ def placed(place: np.ndarray, values: np.ndarray) -> np.ndarray:
     return out
 
 
-def taken(values: np.ndarray, slots: np.ndarray, dtype: Any) -> np.ndarray:
-    """Flattened values by slot, in some type. A symmetric edge matrix serves both its halves."""
-    out = np.empty(len(slots), dtype)
+def taken(values: np.ndarray, slots: np.ndarray, dtype: Any = None) -> np.ndarray:
+    """``take`` without a 64-bit copy of the slots. A symmetric edge matrix serves both halves."""
+    out = np.empty(len(slots), dtype or values.dtype)
     run_rows(vectors.take_slots, len(out), slots, values.ravel(), out, cost=2)
     return out
 

@@ -35,10 +35,8 @@ def build_store(path, edges):
     return convert(skewed_batches(edges), Place.of(path), **options)
 
 
-def _peak():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+def _peak(usage):
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def run_on_small_workers(store, **options):
@@ -61,7 +59,9 @@ def run_on_small_workers(store, **options):
         seconds = time.perf_counter() - start
         if set(client.nthreads()) != workers:
             raise RuntimeError("a worker was restarted")
-        return record, seconds, max(client.run(_peak).values())
+        # A lambda travels by value: under asv, the workers cannot import this module.
+        usages = client.run(lambda: resource.getrusage(resource.RUSAGE_SELF))
+        return record, seconds, max(map(_peak, usages.values()))
 
 
 class SmallWorkers:
@@ -93,9 +93,8 @@ def main(edges, verify):
         store, start = Path(folder, "graph.zarr"), time.perf_counter()
         built = build_store(store, edges)
         print(f"{built.nodes:,} nodes, {built.links:,} edges", flush=True)
-        print(
-            f"convert: {time.perf_counter() - start:.0f} s, peak {_peak() / 1e9:.2f} GB", flush=True
-        )
+        seconds, peak = time.perf_counter() - start, _peak(resource.getrusage(resource.RUSAGE_SELF))
+        print(f"convert: {seconds:.0f} s, peak {peak / 1e9:.2f} GB", flush=True)
         record, seconds, peak = run_on_small_workers(store)
         print(
             f"coefficients: {seconds:.0f} s, worker peak {peak / 1e9:.2f} GB, no restart",

@@ -64,7 +64,7 @@ def cut(values: np.ndarray, bounds: np.ndarray) -> list[np.ndarray]:
 def route(nodes: np.ndarray, cuts: np.ndarray) -> Route:
     """Send each value to the block that holds its node."""
     block = np.arange(len(cuts) - 1, dtype=np.min_scalar_type(len(cuts))).repeat(np.diff(cuts))
-    return Route(*sort_keys(block.take(nodes), len(cuts) - 1))
+    return Route(*sort_keys(taken(block, nodes), len(cuts) - 1))
 
 
 def read_pattern(block: Any, shape: Any, corner: Any, role: str, weighted: bool = False) -> Links:
@@ -118,7 +118,7 @@ def by_rank(vector: np.ndarray, plan: Plan, dtype: type) -> np.ndarray:
 
 
 def by_node(vector: np.ndarray, plan: Plan) -> np.ndarray:
-    return vector.take(plan.rank)
+    return taken(vector, plan.rank)
 
 
 def send_entries(chunks: list[Links], plan: Plan) -> dict:
@@ -126,7 +126,7 @@ def send_entries(chunks: list[Links], plan: Plan) -> dict:
     rows = np.concatenate(
         [plan.rank[c.corner[0] :][: c.shape[0]].repeat(np.diff(c.ptr)) for c in chunks]
     )
-    columns = np.concatenate([plan.rank[c.corner[1] :].take(c.idx) for c in chunks])
+    columns = np.concatenate([taken(plan.rank[c.corner[1] :], c.idx) for c in chunks])
     fields = [np.minimum(rows, columns), np.maximum(rows, columns), rows > columns]
     del rows, columns
     if weights := [c.weights for c in chunks if c.weights is not None]:
@@ -141,9 +141,9 @@ def build_block(pieces: list[tuple], plan: Plan, block: int, directed: bool, dty
     first, stop = plan.cuts[block : block + 2].tolist()
     low, high, downward, *weights = (np.concatenate(field) for field in zip(*pieces, strict=True))
     low -= np.uint32(first)
-    by_high = sort_keys(high - np.uint32(first), len(plan.rank) - first)[1]
+    by_high = sort_keys(high - np.uint32(first), len(plan.rank) - first, np.uint32)[1]
     ptr, by_low = sort_keys(placed(by_high, low), stop - first)
-    place = by_low.take(by_high)
+    place = taken(by_low, by_high)
     del low, by_high, by_low
     high = placed(place, high)
     is_new = np.ones(len(high) + 1, bool)
@@ -152,7 +152,7 @@ def build_block(pieces: list[tuple], plan: Plan, block: int, directed: bool, dty
     edge = np.cumsum(is_new, dtype=np.uint32) - np.uint32(1)
     upper = Rows(first, edge[ptr].astype(np.int64), high[is_new[:-1]])
     m = len(upper.idx)
-    slot = edge.take(place) + downward * np.uint32(m)
+    slot = taken(edge, place) + downward * np.uint32(m)
     values: Any = None
     if directed or weights or len(slot) != 2 * m:
         values = np.zeros((2, m), np.float64 if weights else dtype)
@@ -179,7 +179,7 @@ def _check_mirrors(values: np.ndarray, upper: Rows, plan: Plan) -> None:
 def return_values(X: np.ndarray, back: Route) -> list[np.ndarray]:
     """A block's edge values, one for each entry that came to it, split by sender."""
     flat = X.ravel()
-    return [taken(flat, back.place[lo:hi], X.dtype) for lo, hi in pairwise(back.bounds)]
+    return [taken(flat, back.place[lo:hi]) for lo, hi in pairwise(back.bounds)]
 
 
 def receive_values(pieces: list[np.ndarray], way: Route, chunks: list[Links]) -> list[sp.csr_array]:

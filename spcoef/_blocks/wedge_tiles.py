@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._csr import Rows, offsets, placed, pointer_rows, sort_keys
+from .._csr import Rows, offsets, placed, pointer_rows, sort_keys, taken
 from .._products.passes import PASSES
 from .shuffle import Plan, Route, cut, route
 from .triangle_tiles import or_zeros, run_tile
@@ -53,14 +53,14 @@ def build_sides(pieces: list[tuple], upper: Rows, n: int) -> tuple[Left, Right, 
     high -= np.uint32(upper.first)
     lptr, left = sort_keys(high, width)
     # Own edges go first, so that each v lists its lower neighbours before its higher ones.
-    rptr, right = sort_keys(np.concatenate([upper.idx, low]), n)
+    rptr, right = sort_keys(np.concatenate([upper.idx, low]), n, np.uint32)
     sizes = np.diff(rptr)
     nodes = np.flatnonzero(sizes)
     ridx = placed(right, np.concatenate([pointer_rows(upper.ptr), high]))
     bounds = offsets(np.array([len(piece[0]) for piece in pieces]))
     return (
         Left(lptr, placed(left, low)),
-        Right(width, nodes.astype(np.uint32), sizes[nodes].astype(np.uint32), ridx),
+        Right(width, nodes.astype(np.uint32), sizes[nodes], ridx),
         Places(bounds, left, right[:own], right[own:]),
     )
 
@@ -94,7 +94,7 @@ def wedge_tile(
     rptr[1:][right.nodes] = right.sizes
     np.cumsum(rptr, out=rptr)
     if diagonal is None:
-        lend = rptr[1:].astype(np.uint32).take(left.idx)
+        lend = taken(rptr[1:], left.idx, np.uint32)
     else:  # w must stay below u, so the walk stops at the mirror entry (v, u)
         lend = placed(diagonal.left, diagonal.arrived)
     return run_tile(

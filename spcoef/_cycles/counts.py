@@ -27,6 +27,10 @@ class Counts:
             self._known[term.__name__] = term()
         return self._known[term.__name__]
 
+    def forget(self) -> None:
+        """Free the matrices computed so far."""
+        self._known.clear()
+
     def paths(self, cycle: int) -> Values:
         return self._once(self.triples if cycle == 3 else self.quadruples)
 
@@ -70,7 +74,8 @@ class WeightedCounts(Counts):
         others = np.maximum(others, 0)
         others *= count > 0
         others += self.g.weights * count
-        return others / edges
+        others /= edges
+        return others
 
     def triples(self) -> Values:
         return self._mean(super().triples(), self.g.others(self.g.weights), 2)

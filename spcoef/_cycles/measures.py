@@ -162,6 +162,7 @@ def census(
         g, values = counts.g, list[Any]()
         for cycle in (4, 3):  # the pass that takes the most memory runs before results pile up
             cycles = cycle_count(g, counts.closed(cycle), cycle, level)
+            counts.forget()
             if level == "graph":
                 values[:0] = cycles, *[g.total(counts.paths(cycle), 2)] * 2
             else:
