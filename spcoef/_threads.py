@@ -22,8 +22,18 @@ _LONGEST_RANGE = 20_000_000
 _RANGES_PER_THREAD = 6
 
 _settings: ContextVar[tuple[int | None, Progress]] = ContextVar("settings", default=(None, None))
-# For each `run_jobs` that this thread works for, the event that its caller has left.
-_callers_gone: ContextVar[tuple[threading.Event, ...]] = ContextVar("callers_gone", default=())
+
+
+class _Serving(threading.local):
+    """For each `run_jobs` that this thread works for, the event that its caller has left.
+
+    A context variable would not do: a Dask worker copies one task's context into later tasks.
+    """
+
+    callers_gone: tuple[threading.Event, ...] = ()
+
+
+_serving = _Serving()
 
 
 @cache
@@ -84,7 +94,7 @@ def reporting(stage: str | None, total: int) -> Iterator[Callable[[int], object]
 
 def checkpoint() -> None:
     """End a helper's long job once nobody waits for it: Ctrl-C reaches only the main thread."""
-    for gone in _callers_gone.get():
+    for gone in _serving.callers_gone:
         if gone.is_set():
             raise CancelledError
 
@@ -105,14 +115,14 @@ def run_jobs(
     workers = min(threads, workers or threads, count)
     pending, lock, stop = iter(range(count)), threading.Lock(), threading.Event()
     states: list[tuple] = []
-    gone, outer = threading.Event(), _callers_gone.get()
+    gone, outer = threading.Event(), _serving.callers_gone
 
     def take() -> int | None:
         with lock:
             return None if stop.is_set() else next(pending, None)
 
     def work(advance: Callable[[int], object]) -> None:
-        token = _callers_gone.set((*outer, gone))
+        before, _serving.callers_gone = _serving.callers_gone, (*outer, gone)
         try:
             with execution(max(1, threads // max(1, workers))):
                 state = None
@@ -124,7 +134,7 @@ def run_jobs(
                     advance(1)
         finally:
             stop.set()
-            _callers_gone.reset(token)
+            _serving.callers_gone = before
 
     with reporting(stage, count) as advance:
         try:

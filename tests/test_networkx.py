@@ -9,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import graphs
 
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+
 
 def named(A):
     return nx.relabel_nodes(nx.from_numpy_array(A), lambda i: f"n{-i}")
