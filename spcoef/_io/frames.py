@@ -59,6 +59,6 @@ def read_frame(frame: Any, options: Options) -> Listing:
         try:
             arrays[str(k)] = pa.array(series)
         except (pa.ArrowException, OverflowError):  # labels of mixed types
-            arrays[str(k)] = pa.array(series.astype(str), mask=series.isna().to_numpy())
+            arrays[str(k)] = pa.array(list(map(str, series)), mask=series.isna().to_numpy())
     names = [str(k) for k in range(len(columns))]
     return _listing(typed_columns(pa.table(arrays), names, chosen), options)

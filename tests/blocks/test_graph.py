@@ -1,4 +1,5 @@
 import os
+import pickle
 import threading
 
 import dask
@@ -8,7 +9,6 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 from dask.callbacks import Callback
-from dask.sizeof import sizeof
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -75,7 +75,8 @@ class Watch(Callback):
 
     def _posttask(self, key, result, *state):
         self.tasks += 1
-        self.largest = max(self.largest, sizeof(result))
+        # Dask's own sizeof only samples the items of a long container.
+        self.largest = max(self.largest, len(pickle.dumps(result)))
 
 
 def test_results_computed_together_share_their_work():
