@@ -60,7 +60,7 @@ class Stored:
         return cls(place, (shape[0], shape[1]), own)
 
     def array(self, name: str) -> Any:
-        store = (self.place / self.own.get("folder", "") / name).zarr_store()
+        store = (self.place / self.own.get("folder", "") / name).zarr_store().with_read_only(True)
         try:
             return zarr.open_array(_NoMissingChunks(store) if self.own else store, mode="r")
         except (OSError, ValueError, KeyError, TypeError):
