@@ -150,7 +150,7 @@ def _header_and_start(
 
 def sample_rows(text: bytes, options: Options) -> tuple[str, list[Row], list[Row]]:
     """The delimiter, the first rows, and the comment lines before them."""
-    marks, stated = comment_marks(options), None
+    marks, stated, size = comment_marks(options), None, _SAMPLE
     comments: list[Row] = []
     lines: list[Row] = []
     for row in lines_of(text):
@@ -164,12 +164,13 @@ def sample_rows(text: bytes, options: Options) -> tuple[str, list[Row], list[Row
         elif line.strip(",;"):
             lines.append(row)
             if len(lines) == _SAMPLE or row.start > lines[0].start + 2**22:
+                size = len(lines)
                 break
     if not lines:
         return ",", [], comments
     delimiter = stated or find_delimiter([row.cells[0] for row in lines], options)
     rows = (r for r in rows_of(text, lines[0].start, delimiter) if not r.cells[0].startswith(marks))
-    return delimiter, list(islice(rows, len(lines))), comments
+    return delimiter, list(islice(rows, size)), comments
 
 
 def find_layout(

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .names import named_ends
 from .network import Options, option
 
 WHITESPACE = " "
@@ -90,6 +91,9 @@ def find_delimiter(lines: list[str], options: Options) -> str:
         if len(delimiter) != 1:
             raise ValueError(f"{option('delimiter')} must be one character, not {delimiter!r}")
         return delimiter
+    for delimiter in ",;":  # a header shows it, whatever the labels below may hold
+        if named_ends(lines[0].split(delimiter)) and _splits(lines, delimiter):
+            return delimiter
     lines = [_ATTRIBUTES.sub("", line) for line in lines]
     tail = lines[len(lines) // 2 :]
     integers = all(re.match(r"\s*\d+\s+\d+(\s|$)", line) for line in tail)

@@ -110,6 +110,10 @@ def test_plain_integer_lists_lose_nothing(read, links):
     assert network.loops + network.repeats + network.adjacency.nnz == len(links)
 
 
+def test_a_header_settles_the_delimiter(read):
+    assert list(read("source,target\nP1;P2,P3\nP3,P4;P5\n").labels) == ["P1;P2", "P3", "P4;P5"]
+
+
 def test_labels_stay_as_typed(read):
     assert read("7 007\n+7 -0\n", header=False).labels.tolist() == ["7", "007", "+7", "-0"]
     assert read(f"{2**62} -5\n").labels.tolist() == [-5, 2**62]
