@@ -57,7 +57,9 @@ def _is_counts(first: Row, rest: list[Row], text: bytes, options: Options) -> bo
         return False
     if square or len(counts) > max(len(row.cells) for row in rest):
         return True
-    if len(counts) > 2 or not all(cell.isdecimal() for row in rest for cell in row.cells[:2]):
+    if len(counts) > 2 or links > nodes * nodes:
+        return False
+    if not all(cell.isdecimal() for row in rest for cell in row.cells[:2]):
         return False
     ids = {int(cell) for row in rest for cell in row.cells[:2]}
     if max(ids) > nodes or (links <= len(rest) and nodes not in (len(ids), max(ids), max(ids) + 1)):

@@ -123,6 +123,8 @@ def read_matlab(content: bytes, options: Options) -> Listing:
 def _header_index(rows: list[Row], options: Options) -> int | None:
     """Where the column labels of an adjacency table stand, below any title."""
     for k, header in enumerate(rows[:30]):
+        if named_ends(header.cells):
+            return None
         body = rows[k + 1 :]
         if len(header.cells) < 2 or not body:
             continue
@@ -132,7 +134,7 @@ def _header_index(rows: list[Row], options: Options) -> int | None:
         if 4 * sum(map(is_number, values)) < 3 * len(values) or len(set(labels)) < len(labels):
             continue
         width = max(len(row.cells) for row in body)
-        if width > len(header.cells) + 1 or named_ends(header.cells):
+        if width > len(header.cells) + 1:
             continue
         # Numbered columns must be marked as a header, by an empty or a missing corner.
         marked = not is_number(header.cells[0]) or width > len(header.cells)
