@@ -60,7 +60,7 @@ def read_matrix_market(text: bytes, options: Options) -> Listing:
     height, width = check_node_count(int(size[1])), check_node_count(int(size[2]))
     if (entries := int(size[3]) if size[3] else height * width // 2 - height) > len(text):
         raise ValueError(f"it declares {entries:,} entries, more than it can hold; is it cut off?")
-    matrix = mmread(io.BytesIO(text))
+    matrix = mmread(io.BytesIO(text), spmatrix=False)
     listing = from_matrix(matrix, options, np.arange(1, height + 1), np.arange(1, width + 1))
     if b"pattern" in text[: text.index(b"\n")].lower():
         listing.weights = None
@@ -110,7 +110,7 @@ def read_matlab(content: bytes, options: Options) -> Listing:
         require_memory(
             16.0 * np.prod(shape, dtype=float), f"the matrix {name}", "save it as sparse"
         )
-    matrix = loadmat(io.BytesIO(content), variable_names=[name])[name]
+    matrix = loadmat(io.BytesIO(content), variable_names=[name], spmatrix=False)[name]
     if "A" in (matrix.dtype.names or ()):
         matrix = matrix["A"].item()
     if matrix.ndim != 2 or matrix.dtype.kind not in "biufc":
