@@ -138,21 +138,19 @@ def estimate_motifs(
         needed = {part for name in names for part, _, _ in parts(name, directed)}
         needed |= {name for name, links in known.items() if len(links) <= 2}
         orbits, needed = Orbits(g, directed), needed & known.keys()
-        counts, spread, degrees = computed(
-            A,
-            {name: orbits.count(name) for name in needed},
-            {name: orbits.spread(name) for name in needed},
-            g.degrees,
-        )
+        spread, degrees = computed(A, {name: orbits.spread(name) for name in needed}, g.degrees)
     if observed_nodes is None and observed < n:
         _warn_of_missing_nodes(degrees)
     screen = Screen(int(n), observed, directed, *rates)
-    on_nodes = {name: np.pad(spread[name][0], (0, observed - g.n)) for name in needed}
+    counts, on_nodes, squares = {}, {}, {}
+    for name in needed:
+        counts[name], copies, squares[name] = spread[name]
+        on_nodes[name] = np.pad(copies, (0, observed - g.n))
     return {
         name: MotifEstimate(
             float(screen.scale(name) * counts[name]),
             float(screen.scale(name) * screen.denoised(name, counts)),
-            screen.standard_error(name, counts, on_nodes, spread[name][1]),
+            screen.standard_error(name, counts, on_nodes, squares[name]),
             counts[name],
         )
         for name in names

@@ -138,15 +138,20 @@ class Orbits:
     def count(self, name: str) -> Values:
         """The copies of a motif. The first orbit is the cheapest, and is enough."""
         orbit = self.table[name][0]
-        X = orbit.matrix()
+        return self._copies(orbit, orbit.matrix())
+
+    def _copies(self, orbit: Orbit, X: Values) -> Values:
         # A symmetric matrix holds one value for two entries.
         return self.g.total(X, orbit.entries * X.shape[0] // 2)
 
-    def spread(self, name: str) -> tuple[Values, Values]:
-        """The copies on each node, and the sum over links of the squared copies on them."""
-        g, on_nodes, on_links = self.g, 0, 0
+    def spread(self, name: str) -> tuple[Values, Values, Values]:
+        """The copies in all and on each node, and the sum over links of their squared number."""
+        g, count, on_nodes, on_links = self.g, None, 0, 0
         for orbit in self.table[name]:
-            X, (at_i, at_j) = orbit.matrix().astype(float), orbit.degrees
+            X = orbit.matrix()
+            if count is None:
+                count = self._copies(orbit, X)
+            X, (at_i, at_j) = X.astype(float), orbit.degrees
             if X.shape[0] == 1:  # an undirected link with two like ends
                 X = X / 2
             on_nodes = on_nodes + g.row_sums(X / at_i + g.transpose(X) / at_j)
@@ -154,7 +159,7 @@ class Orbits:
                 on_links = on_links + (g.transpose(X) if orbit.turned else X)
             else:
                 on_links = on_links + X[:1] + X[-1:]
-        return on_nodes, g.total(on_links * on_links)
+        return count, on_nodes, g.total(on_links * on_links)
 
 
 def _reverse(ways: str) -> str:

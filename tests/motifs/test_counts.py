@@ -78,8 +78,8 @@ def test_copies_on_nodes_and_links_equal_a_listing(A, directed):
             for at in placements
             if all(A[at[a], at[b]] for a, b in links)
         }
-        on_nodes, squares = orbits.spread(name)
-        assert orbits.count(name) == len(copies)
+        count, on_nodes, squares = orbits.spread(name)
+        assert orbits.count(name) == count == len(copies)
         assert_allclose(
             g.by_node(on_nodes),
             [sum(any(i in e for e in c) for c in copies) for i in range(len(A))],
