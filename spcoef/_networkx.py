@@ -12,13 +12,14 @@ import networkx as nx
 import numpy as np
 
 from ._csr import link_ends
-from ._cycles.counts import Counts, closed_share, cycle_count, ratio, structural
+from ._cycles import measures
+from ._cycles.counts import Counts, cycle_count, ratio
 from ._intake import canonical
 from ._pairwise.local import Local
 from ._pairwise.selection import Selection
 from ._pairwise.source import MemorySource
 from ._products.memory import MemoryGraph
-from ._truss.peeling import ALL_LEVELS, peel
+from ._truss.measures import truss_links
 
 _PAIRS_PER_BATCH = 2**18
 
@@ -72,13 +73,11 @@ def can_run(name: str, args: tuple, kwargs: dict[str, Any]) -> bool | str:
 
 
 def triangles(G: BackendGraph, nodes: Any = None) -> Any:
-    g = MemoryGraph(G.matrix)
-    return G.select(g.by_node(cycle_count(g, g.triangles, 3, "node")), nodes)
+    return G.select(measures.triangles(G.matrix), nodes)
 
 
 def clustering(G: BackendGraph, nodes: Any = None, weight: None = None) -> Any:
-    g = MemoryGraph(G.matrix)
-    return G.select(g.by_node(closed_share(Counts(g), 3, "wedge", 0)), nodes)
+    return G.select(measures.clustering(G.matrix, fill_value=0), nodes)
 
 
 def average_clustering(
@@ -89,7 +88,7 @@ def average_clustering(
 
 
 def transitivity(G: BackendGraph) -> float:
-    return structural(Counts(MemoryGraph(G.matrix)), 3, "graph", 0)
+    return measures.similarity(G.matrix, level="graph", fill_value=0)
 
 
 def square_clustering(G: BackendGraph, nodes: Any = None) -> Any:
@@ -101,9 +100,8 @@ def square_clustering(G: BackendGraph, nodes: Any = None) -> Any:
 
 
 def k_truss(G: BackendGraph, k: float) -> nx.Graph:
-    g, below = MemoryGraph(G.matrix), int(np.clip(np.ceil(k) - 3, -1, ALL_LEVELS))
-    (kept,) = g.by_edge([(peel(g, "undirected", below, below) > below).astype(np.int8)])
-    kept.eliminate_zeros()
+    # NetworkX takes any number for k, and no link is on as many triangles as there are nodes.
+    kept, _, _ = truss_links(G.matrix, int(np.clip(np.ceil(k) - 2, 0, len(G.nodes))), "undirected")
     source, nodes, truss = G.graph, G.nodes, G.graph.__class__()
     truss.graph.update(source.graph)
     truss.add_nodes_from(

@@ -45,7 +45,8 @@ class Record:
         """
         import pandas as pd
 
-        columns, links = computed(self._columns().popitem()[1], self._columns(), self._links)
+        columns = self._columns()
+        columns, links = computed(next(iter(columns.values())), columns, self._links)
         if self.level == "graph":
             return pd.DataFrame([{k: np.asarray(v).item() for k, v in columns.items()}])
         first = next(iter(columns.values()))

@@ -14,7 +14,7 @@ from .layout import Layout, find_layout, sample_rows
 from .matrices import from_table, is_table
 from .names import choose_columns, likely_ends, named_ends
 from .network import Listing, Options, option
-from .rows import WHITESPACE, Row, comment_marks, is_number, rows_of
+from .rows import WHITESPACE, Row, comment_marks, is_number, mostly_numbers, rows_of
 
 
 def _regular(text: bytes, layout: Layout, chosen: dict[str, int], options: Options) -> Any:
@@ -126,7 +126,7 @@ def _check_not_table(layout: Layout, options: Options) -> None:
         names, rows = rows[0].cells, rows[1:]
     cells = [cell for row in rows[:5] for cell in row.cells]
     square = len(names) > 5 and (abs(len(names) - len(rows)) <= 3 or len(names) > len(rows) > 100)
-    if any(names) and square and 4 * sum(map(is_number, cells)) >= 3 * len(cells):
+    if any(names) and square and mostly_numbers(cells):
         raise ValueError(
             f"line {rows[0].line} starts what looks like an adjacency table, but its first column "
             f"does not hold the header's labels; mend it, or pass {option('format', 'edges')} or "

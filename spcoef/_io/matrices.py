@@ -13,7 +13,7 @@ from .._memory import require_memory
 from .columns import numbers
 from .names import likely_ends, named_ends
 from .network import Listing, Options, best_labels, check_node_count, folded, option
-from .rows import Row, comment_marks, is_number, rows_of
+from .rows import Row, comment_marks, is_number, mostly_numbers, rows_of
 
 
 def from_matrix(matrix: Any, options: Options, rows: Any = None, columns: Any = None) -> Listing:
@@ -131,7 +131,7 @@ def _header_index(rows: list[Row], options: Options) -> int | None:
         names, labels = set(header.cells), [row.cells[0] for row in body]
         values = [cell for row in body[:5] for cell in row.cells[1:] if cell not in ("", "-", "NA")]
         # A few cells that are not numbers are errors in a square table, and do not make it a list.
-        if 4 * sum(map(is_number, values)) < 3 * len(values) or len(set(labels)) < len(labels):
+        if not mostly_numbers(values) or len(set(labels)) < len(labels):
             continue
         width = max(len(row.cells) for row in body)
         if width > len(header.cells) + 1:

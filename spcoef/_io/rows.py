@@ -26,6 +26,10 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def mostly_numbers(cells: list[str]) -> bool:
+    return 4 * sum(map(is_number, cells)) >= 3 * len(cells)
+
+
 def comment_marks(options: Options) -> tuple[str, ...]:
     return ("#", "%") if options.comments is None else tuple(options.comments)
 

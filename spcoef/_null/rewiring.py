@@ -10,10 +10,9 @@ from .._arguments import Seed, documented, whole_number
 from .._csr import from_edges, link_ends
 from .._intake import simple_graph
 from .._kernels import sampling
-from .._threads import Progress, execution, run_jobs
+from .._threads import Progress, execution, run_rows
 
 SWAPS = 30
-_STEPS_PER_CALL = 2**20
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,10 @@ class Rewiring:
         # A few links need more steps each, since many of their moves are refused.
         steps = self.swaps * (len(ends) + 10) if len(ends) else 0
         state = ends, self.matrix.indptr.astype(np.int64), table, directed, generator
-        run_jobs(
-            lambda k: sampling.swap_links(
-                min(_STEPS_PER_CALL, steps - k * _STEPS_PER_CALL), *state
-            ),
-            -(-steps // _STEPS_PER_CALL),
+        run_rows(
+            lambda lo, hi: sampling.swap_links(hi - lo, *state),
+            steps,
+            cost=20,
             workers=1,
             stage="swaps",
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import documented, one_of, whole_number
-from .._csr import from_parts, pattern
+from .._csr import pattern
 from .._intake import is_dask
 from .._kernels.selecting import best_entries
 from .._memory import require_memory
@@ -28,14 +28,14 @@ class Nearest:
     exclude_neighbors: bool
 
     def _fill(self, source: Source, rows: np.ndarray, top: np.ndarray, nodes: np.ndarray) -> None:
-        n, starts = source.n, np.arange(len(rows) + 1)
+        n = source.n
         if isinstance(self.measure, Local):
             matrix = self.measure.rows(source, rows)
             (ptr, idx), scores = pattern(matrix), matrix.data.astype(float, copy=False)
         else:
-            ptr, idx = starts * n, np.empty(0, np.uint32)
+            ptr, idx = np.arange(len(rows) + 1) * n, np.empty(0, np.uint32)
             scores = self.measure(source, Selection(rows, None)).ravel()
-        banned = from_parts(np.ones(len(rows)), rows, starts, (len(rows), n))
+        banned = source.units(rows)
         if self.exclude_neighbors:
             banned = banned + source.times(banned)
         arguments = ptr, idx, scores.view(np.int64), pattern(banned), top.view(np.int64), nodes

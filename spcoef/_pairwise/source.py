@@ -59,29 +59,34 @@ class Source:
         shape = len(block.ptr) - 1, self.n
         return from_parts(np.ones(len(block.idx)), block.idx, block.ptr, shape)
 
-    def times(self, X: sp.csr_array) -> sp.csr_array:
-        """X·A for a sparse X."""
-        total: list[sp.csr_array] = []
+    def _summed(self, term: Callable[[Rows], Any]) -> Any:
+        """The sum of a term over the blocks."""
+        total = None
 
         def visitor(block: Rows) -> None:
-            part = _columns(X, block) @ self.matrix(block)
-            total.append(part + total.pop() if total else part)
+            nonlocal total
+            total = term(block) if total is None else term(block) + total
 
         self.visit(visitor)
-        return total[0]
+        return total
+
+    def times(self, X: sp.csr_array) -> sp.csr_array:
+        """X·A for a sparse X."""
+        return self._summed(lambda block: _columns(X, block) @ self.matrix(block))
+
+    def units(self, rows: np.ndarray) -> sp.csr_array:
+        """I[rows]."""
+        return from_parts(np.ones(len(rows)), rows, np.arange(len(rows) + 1), (len(rows), self.n))
 
     def take(self, rows: np.ndarray) -> sp.csr_array:
         """A[rows]."""
-        return self.times(
-            from_parts(np.ones(len(rows)), rows, np.arange(len(rows) + 1), (len(rows), self.n))
-        )
+        return self.times(self.units(rows))
 
     def dots(self, mask: tuple, X: sp.csr_array | None = None, weights: Any = None) -> np.ndarray:
         """The entries of X·A on a pattern, or without X those of A·diag(weights)·A."""
         dtype = np.int32 if X is None and weights is None else np.float64
-        total: list[np.ndarray] = []
 
-        def visitor(block: Rows) -> None:
+        def term(block: Rows) -> np.ndarray:
             whole = len(block.ptr) - 1 == self.n
             ptr, idx = block[1:] if whole else pattern(self.matrix(block).T.tocsr())
             x = y = ptr, idx, np.broadcast_to(dtype(1), len(idx))
@@ -90,11 +95,9 @@ class Source:
                 x = *pattern(part), part.data
             elif weights is not None:
                 x = ptr, idx, weights[block.first :].take(idx)
-            values = row_dots(x, y, mask, len(block.ptr) - 1)
-            total.append(values + total.pop() if total else values)
+            return row_dots(x, y, mask, len(block.ptr) - 1)
 
-        self.visit(visitor)
-        return total[0]
+        return self._summed(term)
 
     def linked(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         """A[i, j]."""

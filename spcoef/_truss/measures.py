@@ -160,6 +160,17 @@ def at_least(numbers: Any, k: int | None) -> tuple[sp.csr_array, int]:
     return with_data(links, np.ones(links.nnz, np.int64)), k
 
 
+def truss_links(
+    A: Any, k: int | None, kind: str, memory: Any = None, blocks: int | None = None
+) -> tuple[sp.csr_array, int, Kind]:
+    """The links of all k-trusses, that k, and the kind in which the caller gets them."""
+    # For one k, the levels below it merge into a single one.
+    levels = (0, ALL_LEVELS) if k is None else (min(whole_number("k", k) - 1, ALL_LEVELS),) * 2
+    g, numbers = _peeled(A, kind, *levels, memory, blocks)
+    like, g.kind = g.kind, Kind()
+    return *at_least(g.by_edge([numbers])[0], k), Kind() if g.links is None else like
+
+
 def components(links: sp.csr_array, k: int, kind: Kind) -> list[Truss]:
     """The weakly connected components that have a link, largest first."""
     from scipy.sparse.csgraph import connected_components
@@ -221,11 +232,5 @@ def trusses(
     >>> [truss.nodes for truss in spcoef.trusses(nx.barbell_graph(4, 1))]
     [array([0, 1, 2, 3]), array([4, 5, 6, 7])]
     """
-    # For one k, the levels below it merge into a single one.
-    levels = (0, ALL_LEVELS) if k is None else (min(whole_number("k", k) - 1, ALL_LEVELS),) * 2
     with execution(threads, progress):
-        g, numbers = _peeled(A, kind, *levels, memory, blocks)
-        like, g.kind = g.kind, Kind()
-        return components(
-            *at_least(g.by_edge([numbers])[0], k), like if g.links is not None else Kind()
-        )
+        return components(*truss_links(A, k, kind, memory, blocks))
