@@ -3,6 +3,11 @@ import pytest
 import spcoef
 
 
+def pytest_make_parametrize_id(val):
+    """Packed bytes hold the time, and test ids must be the same in every process."""
+    return "bytes" if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def read(tmp_path):
     """Read text or bytes from a file whose name gives no hint of its format."""

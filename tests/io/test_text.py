@@ -20,11 +20,6 @@ LINKS = {("007", "Zoë"): 1.5, ("007", "NA"): 2, ("Ann Lee", "NA"): 0.25, ("Ann 
 TRIANGLE = {("1", "2"): 1, ("1", "3"): 1, ("2", "3"): 1}
 
 
-def short_id(value):
-    """Packed bytes hold the time, and test ids must be the same in every process."""
-    return "bytes" if isinstance(value, bytes) else repr(value)[:24]
-
-
 def zipped(content, **others):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in {"net.csv": content, **others}.items():
@@ -68,7 +63,6 @@ def zipped(content, **others):
         ",Zoë,007,NA,Ann Lee\nZoë,0,1.5,,1234.5\nNA,0,2,0,.25\n"
         "007,1.5,0,2,0\nAnn Lee,1234.5,,.25,\n",
     ],
-    ids=short_id,
 )
 def test_every_way_of_saving_gives_the_same_graph(read, content):
     network = read(content)
@@ -211,7 +205,6 @@ def test_ambiguity_names_the_option_that_settles_it(read, content, options, mess
         (gzip.compress(b"1" * 2**25, 1), {}, "line 1 is longer"),
         (zipped("", **{"xl/workbook.xml": ""}), {}, "spreadsheet"),
     ],
-    ids=short_id,
 )
 def test_bad_files_name_the_cause(read, content, options, message):
     with pytest.raises(ValueError, match=f"network.*{message}"):
@@ -229,11 +222,11 @@ def test_a_missing_file():
         spcoef.read("no such file.csv")
 
 
-def ring_table(corner="", case=str, cell="0", labelled=True):
+def ring_table(case=str, cell="0", labelled=True):
     names = "abcdef"
     rows = [["1" if abs(i - j) in (1, 5) else "0" for j in range(6)] for i in range(6)]
     rows[0][2] = cell
-    lines = [[corner, *map(case, names)], *([n, *r] for n, r in zip(names, rows, strict=True))]
+    lines = [["", *map(case, names)], *([n, *r] for n, r in zip(names, rows, strict=True))]
     return "".join(",".join(line[not labelled :]) + "\n" for line in lines)
 
 
