@@ -39,7 +39,7 @@ def _peak(usage):
     return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def run_on_small_workers(store, **options):
+def run_on_small_workers(store):
     """The coefficients, the seconds and the workers' peak memory. A restart is an error."""
     from distributed import Client, LocalCluster
 
@@ -55,7 +55,7 @@ def run_on_small_workers(store, **options):
     ):
         workers = set(client.nthreads())
         start = time.perf_counter()
-        (record,) = dask.compute(spcoef.coefficients(spcoef.open_zarr(store), **options))
+        (record,) = dask.compute(spcoef.coefficients(spcoef.open_zarr(store)))
         seconds = time.perf_counter() - start
         if set(client.nthreads()) != workers:
             raise RuntimeError("a worker was restarted")
