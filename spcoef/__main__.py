@@ -1,6 +1,6 @@
 """``python -m spcoef``."""
 
-from ._cli import main
+from spcoef._cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ._arguments import Seed, documented, fraction, non_negative, whole_number
-from ._csr import from_edges, link_ends
-from ._intake import simple_graph
-from ._kernels import growth
-from ._memory import require_memory
-from ._pairs import LINK_BYTES, pairs_between, pairs_within
+from spcoef._base.arguments import Seed, documented, fraction, non_negative, whole_number
+from spcoef._base.budget import require_memory
+from spcoef._base.csr import from_edges, link_ends
+from spcoef._base.intake import simple_graph
+from spcoef._base.random_pairs import LINK_BYTES, pairs_between, pairs_within
+from spcoef._kernels import growth
 
 __all__ = [
     "bipartite",

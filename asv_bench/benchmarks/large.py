@@ -13,8 +13,8 @@ import dask
 import numpy as np
 
 import spcoef
-from spcoef._store.convert import convert
-from spcoef._store.layout import Place
+from spcoef._io.store.convert import convert
+from spcoef._io.store.layout import Place
 
 EXPONENT = 2.5
 EDGES_PER_NODE = 10

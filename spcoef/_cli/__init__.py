@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             warnings.simplefilter("ignore", UnicodeWarning)  # it is among the notes
-            importlib.import_module(f".{args.command}", __name__).run(args)
+            importlib.import_module(f".{args.command}_command", __name__).run(args)
             sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._extras import require
-from .._io.network import Network
+from spcoef._base.extras import require
+from spcoef._io.listing import Network
 
 TABLES = (".csv", ".tsv", ".json", ".parquet")
 FIGURES = (".png", ".pdf", ".svg")

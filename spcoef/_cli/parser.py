@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from .. import __version__
+from spcoef import __version__
 
 
 class _Parser(argparse.ArgumentParser):

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any
 
-from .._extras import require
-from .._intake import is_dask
-from .._io.network import Network, Options
-from .._io.reading import is_store, load
-from .._prepare import symmetrize
-from .._threads import execution
+from spcoef._base.extras import require
+from spcoef._base.intake import is_dask
+from spcoef._base.threads import execution
+from spcoef._io.listing import Network, Options
+from spcoef._io.reading import is_store, load
+from spcoef._measures.preparation import symmetrize
+
 from .output import check_targets, say
 
 _CONNECT_SECONDS = 10
@@ -95,7 +96,7 @@ def opened(
         if in_memory and is_dask(A):
             A = A.compute()
         elif client and not in_memory and not is_dask(A):
-            from .._blocks.matrices import as_dask
+            from spcoef._engine.blocks.matrices import as_dask
 
             A = as_dask(A)
         yield replace(network, adjacency=A), client

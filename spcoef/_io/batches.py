@@ -10,13 +10,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from spcoef._io.formats.frames import typed_columns
+from spcoef._io.text.edge_list import parse_columns
+from spcoef._io.text.layout import find_layout, sample_rows
+
 from .columns import Where, check_ends, first_row, numbers
 from .content import MAX_LINE, as_text, marked_encoding, unpacked
-from .edge_list import parse_columns
-from .frames import typed_columns
-from .layout import find_layout, sample_rows
+from .listing import Options, option
 from .names import choose_columns
-from .network import Options, option
 from .reading import naming
 
 BATCH_BYTES = 2**25

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._threads import run_jobs
-from .network import Listing, Options, option
+from spcoef._base.threads import run_jobs
+
+from .listing import Listing, Options, option
 
 Where = Callable[[int], str]
 

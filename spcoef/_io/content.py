@@ -16,8 +16,9 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from .._memory import available_memory
-from .network import Options, option
+from spcoef._base.budget import available_memory
+
+from .listing import Options, option
 
 MAX_LINE = 2**24
 MAX_BYTES = 2**33

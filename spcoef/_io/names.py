@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .network import Options, option
+from .listing import Options, option
 
 _SOURCES = {"source", "from", "src", "fromnodeid", "sourceid", "fromid", "sourcenode", "fromnode"}
 _TARGETS = {"target", "to", "dst", "tonodeid", "targetid", "toid", "targetnode", "tonode", "tgt"}

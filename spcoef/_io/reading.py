@@ -9,14 +9,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from .._arguments import one_of, whole_number
+from spcoef._base.arguments import one_of, whole_number
+from spcoef._io.formats.frames import read_frame, read_parquet
+from spcoef._io.formats.markup import read_gexf, read_gml, read_graphml, read_netzschleuder
+from spcoef._io.formats.matrices import read_matlab, read_matrix_market, read_npz
+from spcoef._io.formats.pajek import read_pajek
+from spcoef._io.text.edge_list import read_text_table
+
 from .content import UNPACK_ERRORS, as_text, read_content
-from .edge_list import read_text_table
-from .frames import read_frame, read_parquet
-from .markup import read_gexf, read_gml, read_graphml, read_netzschleuder
-from .matrices import read_matlab, read_matrix_market, read_npz
-from .network import Listing, Network, Options, assemble, option
-from .pajek import read_pajek
+from .listing import Listing, Network, Options, assemble, option
 
 # For each format, its reader and what its first bytes look like.
 _BINARY: dict[str, tuple[Callable, bytes]] = {
@@ -75,9 +76,9 @@ def is_store(path: str | os.PathLike) -> bool:
 
 
 def _from_store(path: Any, options: Options) -> Network:
-    from .._prepare import symmetrize
-    from .._store.layout import Place
-    from .._store.reading import Stored
+    from spcoef._io.store.layout import Place
+    from spcoef._io.store.reading import Stored
+    from spcoef._measures.preparation import symmetrize
 
     stored = Stored.open(Place.of(path))
     adjacency, said = stored.lazy(), stored.own.get("directed")

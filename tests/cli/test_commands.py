@@ -121,7 +121,7 @@ def test_a_store_on_a_cluster_gives_the_same(run, cluster, command):
 @pytest.mark.parametrize("spacing", [1, 10**12])
 def test_convert_many_files_in_many_batches(run, monkeypatch, directed, spacing):
     monkeypatch.setattr("spcoef._io.batches.BATCH_BYTES", 20_000)
-    monkeypatch.setattr("spcoef._store.convert.BLOCK_ENTRIES", 2000)
+    monkeypatch.setattr("spcoef._io.store.convert.BLOCK_ENTRIES", 2000)
     rng, folder = np.random.default_rng(0), Path("parts")
     links = pd.DataFrame(rng.integers(200, size=(15_000, 2)) * spacing, columns=["src", "dst"])
     links["weight"] = rng.integers(1, 9, len(links))

@@ -1,0 +1,1 @@
+"""What every layer shares: the network and its intake, records, checks, threads and memory."""

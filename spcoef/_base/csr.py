@@ -1,0 +1,158 @@
+"""Small operations on CSR arrays and their index vectors."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from spcoef._kernels import vectors
+
+from .threads import run_rows
+
+
+class Rows(NamedTuple):
+    """The pattern of a block of rows that starts at row ``first``."""
+
+    first: int
+    ptr: np.ndarray
+    idx: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: sp.csr_array, first: int = 0) -> "Rows":
+        return cls(first, *pattern(matrix))
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.ptr) - 1
+
+
+def offsets(sizes: np.ndarray) -> np.ndarray:
+    """Running totals from zero, as in a CSR row pointer."""
+    result = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=result[1:])
+    return result
+
+
+def widened(dtype: np.dtype) -> np.dtype:
+    """A type in which sums of such values do not wrap around."""
+    return np.dtype(np.int64) if dtype.kind in "biu" and dtype.itemsize < 8 else dtype
+
+
+def entry_rows(matrix: sp.csr_array) -> np.ndarray:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
+
+
+def pattern(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray]:
+    """The row pointer and the columns, in the types that kernels take."""
+    indices = np.ascontiguousarray(matrix.indices)
+    if indices.dtype == np.int32:
+        return matrix.indptr.astype(np.int64), indices.view(np.uint32)
+    return matrix.indptr.astype(np.int64), indices.astype(np.uint32)
+
+
+def from_parts(data: np.ndarray, indices: np.ndarray, indptr: np.ndarray, shape: Any) -> Any:
+    """A CSR array with a copy of the given pattern, in the narrowest index type."""
+    index = np.int32 if max(len(indices), *shape) < 2**31 else np.int64
+    return sp.csr_array((data, indices.astype(index), indptr.astype(index)), shape=shape)
+
+
+def with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:
+    """New values on a copy of the pattern, so that editing one result never damages another."""
+    return from_parts(data, matrix.indices, matrix.indptr, matrix.shape)
+
+
+def keep_entries(matrix: sp.csr_array, keep: np.ndarray) -> sp.csr_array:
+    indptr = offsets(keep)[matrix.indptr]
+    return from_parts(matrix.data[keep], matrix.indices[keep], indptr, matrix.shape)
+
+
+def from_edges(
+    n: int, source: np.ndarray, target: np.ndarray, *, directed: bool = False, weights: Any = None
+) -> sp.csr_array:
+    """The adjacency matrix of links that are not loops. Repeats keep their largest weight."""
+    if not directed:
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    keys, weights = distinct_links(link_keys(source, target), weights)
+    if directed:
+        return from_keys(keys, weights, (n, n))
+    indptr, indices = np.zeros(n + 2, np.int64), np.empty(2 * len(keys), np.uint32)
+    origin = np.empty(0 if weights is None else len(indices), np.uint32)
+    vectors.mirror_keys(keys, indptr, indices, origin)
+    data = np.ones(len(indices), np.int64) if weights is None else weights.take(origin)
+    return from_parts(data, indices, indptr[:-1], (n, n))
+
+
+def sort_keys(keys: np.ndarray, size: int, index: type = np.int64) -> tuple[np.ndarray, np.ndarray]:
+    """Stable counting sort of keys below ``size``: the row pointer, and each key's new place."""
+    keys = keys.astype(np.uint32, copy=False)
+    ptr: np.ndarray = np.zeros(size + 1, index)
+    place = np.empty(len(keys), np.uint32)
+    vectors.count_keys(keys, ptr)
+    vectors.place_keys(keys, ptr.astype(np.uint32), place)
+    return ptr, place
+
+
+def placed(place: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Move each value to its place; ``take(place)`` undoes it."""
+    out = np.empty(len(place), values.dtype)
+    vectors.put(place, values, out)
+    return out
+
+
+def taken(values: np.ndarray, slots: np.ndarray, dtype: Any = None) -> np.ndarray:
+    """``take`` without a 64-bit copy of the slots. A symmetric edge matrix serves both halves."""
+    out = np.empty(len(slots), dtype or values.dtype)
+    run_rows(vectors.take_slots, len(out), slots, values.ravel(), out, cost=2)
+    return out
+
+
+def rank_nodes(degrees: np.ndarray) -> np.ndarray:
+    """The rank of each node by rising degree."""
+    return sort_keys(degrees, int(degrees.max(initial=0)) + 1)[1]
+
+
+def pointer_rows(ptr: np.ndarray) -> np.ndarray:
+    """The row of each entry, from a row pointer."""
+    return np.repeat(np.arange(len(ptr) - 1, dtype=np.uint32), np.diff(ptr))
+
+
+def link_ends(matrix: sp.csr_array, directed: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The source and the target of each link; an undirected one is listed once."""
+    source, target = entry_rows(matrix), matrix.indices
+    if directed:
+        return source, target
+    once = source < target
+    return source[once], target[once]
+
+
+def link_keys(source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """One integer for each link, which sorts by source and then by target."""
+    keys = source.astype(np.uint64)
+    keys <<= np.uint64(32)
+    keys |= target.astype(np.uint32, copy=False)
+    return keys
+
+
+def distinct_links(keys: np.ndarray, weights: Any) -> tuple[np.ndarray, Any]:
+    """Sort the keys and drop repeats, of which the largest weight is kept."""
+    if weights is None:
+        keys = np.sort(keys)
+    else:
+        order = np.argsort(keys)
+        keys, weights = keys[order], weights[order]
+    first = np.ones(len(keys), bool)
+    first[1:] = keys[1:] != keys[:-1]
+    if first.all():
+        return keys, weights
+    if weights is not None:
+        weights = np.maximum.reduceat(weights, np.flatnonzero(first))
+    return keys[first], weights
+
+
+def from_keys(keys: np.ndarray, weights: Any, shape: tuple[int, int]) -> sp.csr_array:
+    """The matrix of sorted, distinct link keys; without weights it holds ones."""
+    indptr = np.zeros(shape[0] + 1, np.int64)
+    vectors.count_keys((keys >> np.uint64(32)).astype(np.uint32), indptr)
+    data = np.ones(len(keys), np.int64) if weights is None else weights
+    return from_parts(data, keys.astype(np.uint32), indptr, shape)

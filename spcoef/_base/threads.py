@@ -1,0 +1,195 @@
+"""One thread pool over work-balanced ranges, with progress and prompt interruption."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextvars import ContextVar
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .arguments import whole_number
+
+Progress = bool | Callable[[str, int, int], object] | None
+
+# In steps of an inner loop, which take about a nanosecond. Waking a thread costs about
+# _WORTH_A_THREAD, and a range of _LONGEST_RANGE ends soon enough for Ctrl-C.
+_WORTH_A_THREAD = 150_000
+_LONGEST_RANGE = 20_000_000
+_RANGES_PER_THREAD = 6
+
+_settings: ContextVar[tuple[int | None, Progress]] = ContextVar("settings", default=(None, None))
+
+
+class _Serving(threading.local):
+    """For each `run_jobs` that this thread works for, the event that its caller has left.
+
+    A context variable would not do: a Dask worker copies one task's context into later tasks.
+    """
+
+    callers_gone: tuple[threading.Event, ...] = ()
+
+
+_serving = _Serving()
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="spcoef")
+
+
+if hasattr(os, "register_at_fork"):
+    # A child inherits the pool without its threads.
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+@contextlib.contextmanager
+def execution(threads: int | None, progress: Progress = None) -> Iterator[None]:
+    """Apply a call's ``threads=`` and ``progress=``. A nested call inherits the cap on threads."""
+    if threads is not None:
+        threads = whole_number("threads", threads, least=1)
+    token = _settings.set((threads or thread_cap(), progress))
+    try:
+        yield
+    finally:
+        _settings.reset(token)
+
+
+def thread_cap() -> int | None:
+    """The current call's ``threads=``, for work that runs later or elsewhere."""
+    return _settings.get()[0]
+
+
+def thread_count() -> int:
+    """The cores that the current call may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(thread_cap() or cores or 1, cores or 1)
+
+
+@contextlib.contextmanager
+def reporting(stage: str | None, total: int) -> Iterator[Callable[[int], object]]:
+    """Give a function that advances the current call's progress by some steps."""
+    progress = _settings.get()[1]
+    if not progress or stage is None:
+        yield lambda steps: None
+    elif callable(progress):
+        done, lock = 0, threading.Lock()
+
+        def advance(steps: int) -> None:
+            nonlocal done
+            with lock:
+                done += steps
+                progress(stage, done, total)
+
+        yield advance
+    else:
+        from tqdm import tqdm
+
+        with tqdm(total=total, desc=stage, leave=False) as bar:
+            yield bar.update
+
+
+def checkpoint() -> None:
+    """End a helper's long job once nobody waits for it: Ctrl-C reaches only the main thread."""
+    for gone in _serving.callers_gone:
+        if gone.is_set():
+            raise CancelledError
+
+
+def run_jobs(
+    job: Callable[..., object],
+    count: int,
+    *,
+    private: Callable[[], tuple] = tuple,
+    workers: int | None = None,
+    stage: str | None = None,
+) -> list[tuple]:
+    """Call ``job(i, *private())`` for each i below ``count``; return each thread's private values.
+
+    The caller works too, so Ctrl-C reaches it between two jobs and a busy pool cannot block it.
+    """
+    threads = thread_count()
+    workers = min(threads, workers or threads, count)
+    pending, lock, stop = iter(range(count)), threading.Lock(), threading.Event()
+    states: list[tuple] = []
+    gone, outer = threading.Event(), _serving.callers_gone
+
+    def take() -> int | None:
+        with lock:
+            return None if stop.is_set() else next(pending, None)
+
+    def work(advance: Callable[[int], object]) -> None:
+        before, _serving.callers_gone = _serving.callers_gone, (*outer, gone)
+        try:
+            with execution(max(1, threads // max(1, workers))):
+                state = None
+                while (i := take()) is not None:
+                    checkpoint()
+                    if state is None:
+                        states.append(state := private())
+                    job(i, *state)
+                    advance(1)
+        finally:
+            stop.set()
+            _serving.callers_gone = before
+
+    with reporting(stage, count) as advance:
+        try:
+            helpers = [_pool().submit(work, advance) for _ in range(workers - 1)]
+            work(advance)
+            for helper in helpers:
+                if not helper.cancel():
+                    helper.result()
+        finally:
+            gone.set()
+    return states
+
+
+def balanced_cuts(work: np.ndarray, parts: int) -> np.ndarray:
+    """Cut rows into ``parts`` ranges of about equal work, given its running totals."""
+    cuts = np.searchsorted(work, (np.arange(parts + 1) * (work[-1] / parts)).astype(work.dtype))
+    cuts[-1] = len(work) - 1
+    return cuts
+
+
+def run_rows(
+    kernel: Callable[..., object],
+    work: np.ndarray | int,
+    *arguments: Any,
+    cost: int = 1,
+    private: Callable[[], tuple] = tuple,
+    workers: int | None = None,
+    stage: str | None = None,
+) -> list[tuple]:
+    """Call ``kernel(lo, hi, *arguments, *private())`` on ranges that cover all rows.
+
+    ``work`` holds running totals over the rows, or is the number of rows if they are alike.
+    One unit of it takes ``cost`` steps.
+    """
+    rows, total = (work, work) if isinstance(work, int) else (len(work) - 1, int(work[-1]))
+    total *= cost
+    parts = max(1, total // _LONGEST_RANGE)
+    if total >= 2 * _WORTH_A_THREAD and (threads := thread_count()) > 1:
+        parts = max(parts, min(total // _WORTH_A_THREAD, _RANGES_PER_THREAD * threads))
+    if parts == 1:
+        checkpoint()
+        state = private()
+        kernel(0, rows, *arguments, *state)
+        with reporting(stage, 1) as advance:
+            advance(1)
+        return [state]
+    if isinstance(work, int):
+        cuts = [rows * i // parts for i in range(parts + 1)]
+    else:
+        cuts = balanced_cuts(work, parts).tolist()
+    # Rows of high rank come last and vary most in cost, so they are handed out first.
+    return run_jobs(
+        lambda i, *state: kernel(cuts[-i - 2], cuts[-i - 1], *arguments, *state),
+        parts,
+        private=private,
+        workers=workers,
+        stage=stage,
+    )

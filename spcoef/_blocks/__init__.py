@@ -1,1 +1,0 @@
-"""The masked products of a Dask array, over row blocks."""

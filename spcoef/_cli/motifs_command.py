@@ -1,0 +1,52 @@
+"""``spcoef motifs``."""
+
+from argparse import Namespace
+from typing import Any
+
+import pandas as pd
+
+from spcoef import plot
+from spcoef._base.intake import computed
+from spcoef._measures.motifs.counts import motif_counts
+from spcoef._measures.motifs.estimation import estimate_motifs
+
+from .output import figure, say, shown, write_table
+from .running import call_options, opened
+
+
+def run(args: Namespace) -> None:
+    screen = args.total_nodes, args.observed_nodes, args.false_positive, args.false_negative
+    estimating = any(value is not None for value in screen)
+    if estimating and args.induced:
+        raise ValueError("estimates are of subgraph counts; leave out --induced")
+    results: dict[str, Any]
+    with opened(args, directed=False if args.induced else None) as (network, _):
+        A, nodes = network.adjacency, len(network.labels)
+        options = {"directed": network.directed, "motifs": args.motifs, **call_options(args)}
+        if estimating:
+            observed = nodes if args.observed_nodes is None else args.observed_nodes
+            total = observed if args.total_nodes is None else args.total_nodes
+            rates: dict[str, Any] = {
+                "false_positive": args.false_positive or 0,
+                "false_negative": args.false_negative or 0,
+            }
+            results = estimate_motifs(A, total, observed_nodes=observed, **rates, **options)
+            say(args, f"estimates for {total:,} nodes, of which {observed:,} were observed")
+            if args.observed_nodes is None:
+                say(
+                    args,
+                    "  nodes that were screened and have no link count too: if the file lacks",
+                    "  them, pass --observed-nodes, or the estimates are too high",
+                )
+        else:
+            (results,) = computed(A, motif_counts(A, induced=args.induced, **options))
+    rows = (vars(value) if estimating else {"count": value} for value in results.values())
+    table = pd.DataFrame([{"motif": name, **row} for name, row in zip(results, rows, strict=True)])
+    # Counts past 64 bits stay exact as text.
+    write_table(args, table.astype({name: str for name in table if table[name].dtype == object}))
+    if args.plot:
+        with figure(args) as (ax,):
+            plot.motif_estimates(results, ax=ax)
+    say(args, shown(table, len(table), float_format="{:,.1f}".format))
+    if estimating and (table["corrected"] < 0).any():
+        say(args, "a negative estimate means that false links alone can explain the observed count")

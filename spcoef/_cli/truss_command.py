@@ -1,0 +1,66 @@
+"""``spcoef truss``."""
+
+from argparse import Namespace
+
+import numpy as np
+
+from spcoef import plot
+from spcoef._base.arguments import whole_number
+from spcoef._base.csr import entry_rows
+from spcoef._base.intake import Kind, computed
+from spcoef._measures.truss.measures import at_least, components, truss_numbers
+from spcoef._measures.truss.statistics import joint_shares, overlap
+
+from .output import figure, labelled, say, write_table
+from .running import call_options, opened
+
+_LISTED_TRUSSES, _LISTED_NODES = 5, 25
+
+
+def run(args: Namespace) -> None:
+    if args.k is not None:
+        whole_number("k", args.k)
+    with opened(args, directed=args.kind and args.kind != "undirected") as (network, _):
+        A = network.adjacency
+        kinds: list = (
+            [args.kind] if args.kind else ["cycle", "flow"] if network.directed else ["undirected"]
+        )
+        results = computed(
+            A, *(truss_numbers(A, kind=kind, **call_options(args)) for kind in kinds)
+        )
+    source, target = entry_rows(results[0]), results[0].indices
+    once = source < target if kinds == ["undirected"] else slice(None)
+    numbers = {kind: result.data[once] for kind, result in zip(kinds, results, strict=True)}
+    columns = {f"{kind}_truss" if len(kinds) > 1 else "truss": numbers[kind] for kind in kinds}
+    write_table(args, labelled(network, {"source": source[once], "target": target[once]}, columns))
+
+    found = {
+        kind: components(*at_least(r, args.k), Kind())
+        for kind, r in zip(kinds, results, strict=True)
+    }
+    if args.plot:
+        with figure(args, 2 * len(kinds)) as axes:
+            shares = {
+                kind: np.bincount(values) / max(len(values), 1) for kind, values in numbers.items()
+            }
+            plot.truss_distribution(shares, ax=axes[0])
+            if len(kinds) > 1:
+                plot.truss_joint_distribution(joint_shares(*numbers.values()), ax=axes[1])
+            for kind, ax in zip(kinds, axes[len(kinds) :], strict=True):
+                plot.trusses(found[kind], network.labels, ax=ax).set_title(
+                    f"{kind}: {ax.get_title()}"
+                )
+    for kind in kinds:
+        largest = numbers[kind].max(initial=0)
+        k = largest if args.k is None else args.k
+        say(
+            args,
+            f"{kind}: the largest truss number is {largest}; "
+            f"connected {k}-trusses: {len(found[kind]):,}",
+        )
+        for truss in found[kind][:_LISTED_TRUSSES]:
+            names = ", ".join(map(str, network.labels[truss.nodes[:_LISTED_NODES]]))
+            more = ", ..." * (len(truss.nodes) > _LISTED_NODES)
+            say(args, f"  {len(truss.nodes):,} nodes: {names}{more}")
+    if len(kinds) > 1:
+        say(args, f"overlap R: {overlap(numbers['cycle'], numbers['flow'], np.nan):.4f}")

@@ -1,0 +1,94 @@
+"""Pairwise measures of a Dask array: each task takes a batch and streams the row blocks."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+
+from spcoef._base.csr import offsets
+from spcoef._base.selection import Selection, by_anchor
+from spcoef._base.threads import thread_cap
+from spcoef._engine.adjacency import Source
+
+from .chunks import Tiling, as_array
+from .graph import BlockGraph
+from .sizing import task_budget
+from .stages import Stage, chunk
+from .streaming import BlockRecipe
+
+Job = Callable[[Source, Selection], Any]
+_MOST_TASKS = 4096
+
+
+def _source(recipe: BlockRecipe, degrees: np.ndarray, budget: int) -> Source:
+    return Source(degrees, partial(recipe.visit, kept={}), budget)
+
+
+def _radius(*source: Any) -> float:
+    return _source(*source).radius
+
+
+def _run(job: Job, selection: Selection, radius: float | None, *parts: Any) -> Any:
+    source = _source(*parts)
+    if radius is not None:
+        source.radius = radius
+    return job(source, selection)
+
+
+def _in_order(parts: list[np.ndarray], order: np.ndarray) -> np.ndarray:
+    values = np.concatenate(parts, axis=-1)
+    return values[..., np.argsort(order)]
+
+
+class LazySource:
+    def __init__(self, A: da.Array, memory: Any, blocks: int | None, *, spectral: bool) -> None:
+        g = BlockGraph(A, memory=memory, blocks=blocks)
+        self.n, self.kind, self.budget = g.n, g.kind, task_budget(memory)
+        # Degrees that are summed over the blocks also wait for their check of symmetry.
+        degrees = g.by_node(g.row_sums(da.ones_like(g.ends(g.degrees))))
+        recipe = Stage("recipe", [], A.name, g.count, self.budget)
+        recipe.hold(0, BlockRecipe(A, g.count, self.budget // 2))
+        self._inputs: list[Any] = [recipe, degrees]
+        self._parts, self._radius = (recipe[0], chunk(degrees, 0), self.budget), None
+        if spectral:
+            radius = Stage("radius", list(self._inputs), threads=thread_cap())
+            self._radius = radius.add(0, _radius, *self._parts)
+            self._inputs.append(radius)
+
+    def _stage(self, job: Job, batches: list[Selection]) -> Stage:
+        threads = thread_cap() if len(batches) == 1 else 1
+        stage = Stage("similarity", self._inputs, tokenize(job, batches), threads=threads)
+        for i, batch in enumerate(batches):
+            stage.add(i, partial(_run, job, batch), self._radius, *self._parts)
+        return stage
+
+    def by_rows(self, job: Job, rows: np.ndarray, width: int) -> tuple[Stage, tuple[int, ...]]:
+        """The job's result for each batch of rows, and the sizes of the batches."""
+        width = max(width, len(rows) // _MOST_TASKS)
+        batches = np.split(rows, range(width, len(rows), width))
+        return self._stage(job, [Selection(b, None) for b in batches]), tuple(map(len, batches))
+
+    def dense_rows(self, job: Job, rows: np.ndarray, width: int, layers: int) -> da.Array:
+        """An array (layer, row, node)."""
+        stage, sizes = self.by_rows(job, rows, width)
+        result = Stage("similarity-rows", [stage])
+        for i in range(len(sizes)):
+            result.alias((0, i, 0), stage[i])
+        return result.array(((layers,), sizes, (self.n,)), np.empty((0, 0, 0)))
+
+    def sparse_rows(self, job: Job, rows: np.ndarray, width: int, dtype: Any) -> da.Array:
+        stage, sizes = self.by_rows(job, rows, width)
+        cuts = tuple(offsets(np.array(sizes)).tolist())
+        return as_array(Tiling(stage, cuts, (0, self.n)), self.kind, dtype)
+
+    def pairs(self, job: Job, pairs: np.ndarray, width: int, shape: tuple, dtype: Any) -> da.Array:
+        """An array of the given shape, whose last axis runs over the pairs."""
+        groups = by_anchor(pairs[:, 0], width)
+        stage = self._stage(job, [Selection(None, pairs[group]) for group in groups])
+        order = np.concatenate(groups)
+        result = Stage("similarity-pairs", [stage], order)
+        result.add((0,) * len(shape), _in_order, [stage[i] for i in range(len(groups))], order)
+        return result.array(tuple((size,) for size in shape), np.empty((0,) * len(shape), dtype))

@@ -1,0 +1,1 @@
+"""The engine for a graph that fits in memory."""

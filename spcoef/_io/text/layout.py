@@ -1,0 +1,203 @@
+"""Find the table in a text file: its delimiter, its header and where its rows start."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from spcoef._io.listing import Options, option
+from spcoef._io.names import likely_ends, named_ends
+
+from .rows import Row, comment_marks, find_delimiter, is_number, lines_of, rows_of, split
+
+_SAMPLE = 200
+_LONGEST_TITLE = 30
+
+
+@dataclass
+class Layout:
+    """``names`` has one entry for each column, and they are empty without a header."""
+
+    delimiter: str
+    names: list[str]
+    start: int
+    sample: list[Row]
+    one_way: bool | None
+    two_mode: bool
+
+
+def _declared(comments: list[str]) -> tuple[bool | None, bool]:
+    """Direction and two modes, from the comments of KONECT and SNAP."""
+    for comment in comments:
+        if konect := re.match(r"%\s*(sym|asym|bip)\b", comment):
+            return konect[1] == "asym", konect[1] == "bip"
+        if snap := re.match(r"(?i)\W+(un)?directed\s*(graph|network|$)", comment):
+            return not snap[1], False
+    return None, False
+
+
+def _recurs(label: str, text: bytes, start: int) -> bool:
+    """Whether the label is a whole cell further down."""
+    token = re.escape(label.encode())
+    return bool(label) and bool(
+        re.compile(token + rb"(?<![^\s,;|\"]" + token + rb")(?![^\s,;|\"])").search(text, start)
+    )
+
+
+def _is_counts(first: Row, rest: list[Row], text: bytes, options: Options) -> bool:
+    """Whether a first row of integers gives the numbers of nodes and links."""
+    if not rest or len(first.cells) < 2 or not all(cell.isdecimal() for cell in first.cells):
+        return False
+    counts = [int(cell) for cell in first.cells]
+    square = len(counts) == 3 and counts[0] == counts[1]
+    nodes, links = counts[0], counts[2 if square else 1]
+    lines = text.count(b"\n", rest[0].start) + (not text.endswith(b"\n"))
+    if len(text) < 2**23 and links < lines:
+        lines = len(re.compile(rb"(?m)^[ \t\"]*[^\s,;|#%\"]").findall(text, rest[0].start))
+    if links != lines:
+        return False
+    if square or len(counts) > max(len(row.cells) for row in rest):
+        return True
+    if len(counts) > 2 or links > nodes * nodes:
+        return False
+    if not all(cell.isdecimal() for row in rest for cell in row.cells[:2]):
+        return False
+    ids = {int(cell) for row in rest for cell in row.cells[:2]}
+    if max(ids) > nodes or (links <= len(rest) and nodes not in (len(ids), max(ids), max(ids) + 1)):
+        return False
+    if links > nodes + 1 or len(rest[0].cells) > 2:
+        return True
+    if links < 5:  # among so few rows, chance explains the match
+        return False
+    raise ValueError(
+        f"line {first.line} may be a link, or count {nodes} nodes and {links} links; "
+        f"pass {option('header', 'False')} or {option('skip_rows', str(first.line))}"
+    )
+
+
+def _role(row: Row, rest: list[Row], text: bytes, width: int) -> str:
+    """Whether a leading row is "data", a "header", a "title" or "unclear"."""
+    cells, ends = row.cells, row.cells[:2]
+    if len(cells) < 2:
+        return "title"
+    if named_ends(cells) or not cells[0]:
+        return "header"
+    if all(map(is_number, ends)):
+        return "data"
+    if not rest:
+        return "header" if likely_ends(cells) else "data"
+    body = rest[len(rest) // 2 :]
+    numeric = [all(is_number(r.cells[k]) for r in body if k < len(r.cells)) for k in range(width)]
+    recurring = [_recurs(label, text, rest[0].start) for label in ends]
+    words_over_numbers = numeric[0] and numeric[1] and not any(map(is_number, cells))
+    if words_over_numbers and (not any(recurring) or cells in [r.cells for r in rest]):
+        return "header" if len(cells) in (width, width - 1) else "title"
+    if len(cells) != width:
+        if all(recurring) or (any(recurring) and all(map(is_number, cells[2:]))):
+            return "data"
+        if likely_ends(cells):
+            return "header"
+        return "unclear" if all(map(is_number, cells[2:])) and len(cells) > 2 else "title"
+    worded = [k for k in range(width) if numeric[k] and not is_number(cells[k])]
+    if any(recurring):
+        named = [k for k in worded if k > 1 and cells[k].lower() not in ("", "na", "nan", "null")]
+        return "header" if named and not all(recurring) else "data"
+    if any(map(is_number, cells)):
+        return "data"
+    if worded or likely_ends(cells):
+        return "header"
+    # Two names that occur nowhere else are suspect, unless such pairs are common in this file.
+    seen = Counter(cell for r in rest for cell in r.cells[:2])
+    lonely = sum(all(seen[cell] == 1 for cell in r.cells[:2]) for r in rest)
+    return "data" if len(rest) < _SAMPLE // 2 and 2 * lonely >= len(rest) else "unclear"
+
+
+def _header_and_start(
+    rows: list[Row], text: bytes, width: int, options: Options
+) -> tuple[Row | None, int]:
+    """The header, if any, and the index of the first data row."""
+    if options.header is False:
+        return None, 0
+    asked = {
+        c for c in (options.source, options.target) if isinstance(c, str) and not c.isdecimal()
+    }
+    for k, row in enumerate(rows[:_LONGEST_TITLE]):
+        if (asked and asked <= set(row.cells)) or named_ends(row.cells):
+            return row, k + 1
+        if len(row.cells) > 1 and all(map(is_number, row.cells[:2])):
+            break
+    header = None
+    for k, row in enumerate(rows[:_LONGEST_TITLE]):
+        if options.header and len(row.cells) >= max(2, width - 1):
+            return row, k + 1
+        if _is_counts(row, rows[k + 1 :], text, options):
+            return header, k + 1
+        role = _role(row, rows[k + 1 :], text, width)
+        if role == "data" or (header and (role != "header" or not row.cells[0])):
+            return header, k
+        if role == "unclear":
+            raise ValueError(
+                f"line {row.line} ({', '.join(row.cells[:4])}) may be a header or a link, since "
+                f"its names occur nowhere else; pass {option('header', 'True')} or "
+                f"{option('header', 'False')}"
+            )
+        if role == "header":
+            header = row
+    if header is None:
+        raise ValueError(
+            f"line {rows[0].line} and those after it do not look like an edge list; "
+            f"check {option('delimiter')}, {option('skip_rows')} or {option('format')}"
+        )
+    return header, len(rows)
+
+
+def sample_rows(text: bytes, options: Options) -> tuple[str, list[Row], list[Row]]:
+    """The delimiter, the first rows, and the comment lines before them."""
+    marks, stated, size = comment_marks(options), None, _SAMPLE
+    comments: list[Row] = []
+    lines: list[Row] = []
+    for row in lines_of(text):
+        line = row.cells[0].strip()
+        if row.line <= options.skip_rows:
+            continue
+        if not lines and (excel := re.fullmatch(r'"?sep=(.)"?', row.cells[0])):
+            stated = excel[1]
+        elif line.lstrip('"').startswith(marks):
+            comments += [] if lines else [row]
+        elif line.strip(",;"):
+            lines.append(row)
+            if len(lines) == _SAMPLE or row.start > lines[0].start + 2**22:
+                size = len(lines)
+                break
+    if not lines:
+        return ",", [], comments
+    delimiter = stated or find_delimiter([row.cells[0] for row in lines], options)
+    rows = (r for r in rows_of(text, lines[0].start, delimiter) if not r.cells[0].startswith(marks))
+    return delimiter, list(islice(rows, size)), comments
+
+
+def find_layout(
+    text: bytes, delimiter: str, rows: list[Row], comments: list[Row], options: Options
+) -> Layout:
+    declared = _declared([row.cells[0].strip().strip('"') for row in comments])
+    if not rows:
+        return Layout(delimiter, ["", ""], len(text), [], *declared)
+    width = max(2, Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0][0])
+    # STRING, SNAP and Netzschleuder write their header as the last comment.
+    commented = split(comments[-1].cells[0].strip().lstrip("#%"), delimiter) if comments else []
+    is_header = named_ends(commented) or likely_ends(commented) or options.source in commented
+    header: Row | None
+    if is_header and width <= len(commented) and not named_ends(rows[0].cells):
+        header, first = comments[-1]._replace(cells=commented), 0
+    else:
+        header, first = _header_and_start(rows, text, width, options)
+    for row in rows[:first]:
+        what = "is the header" if row is header else f"was skipped: {' '.join(row.cells)[:60]}"
+        options.notes.append(f"line {row.line} {what}")
+    body, names = rows[first:], header.cells if header else []
+    numbered = all(row.cells[0] == str(k) for k, row in enumerate(body, 1))
+    if names and len(names) == width - 1 and numbered and len(body) > 1:
+        names = ["", *names]  # R leaves the column of row names unnamed
+    width = max([2, *(len(row.cells) for row in body)])
+    names = names + [""] * (width - len(names))
+    return Layout(delimiter, names, body[0].start if body else len(text), body, *declared)

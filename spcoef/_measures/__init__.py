@@ -1,0 +1,1 @@
+"""The papers' algebra, written once against the engine."""

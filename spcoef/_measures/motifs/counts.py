@@ -1,0 +1,78 @@
+"""Exact motif counts."""
+
+from typing import Any
+
+from spcoef._base.arguments import documented
+from spcoef._base.threads import Progress, execution
+from spcoef._engine.opening import open_graph
+
+from .orbits import Orbits
+from .shapes import UNDIRECTED, chosen, parts, size
+
+
+def _induced(name: str, orbits: Orbits, known: dict[str, Any]) -> Any:
+    """Take away the copies that lie in a denser motif on the same nodes."""
+    if name not in known:
+        known[name] = orbits.count(name) - sum(
+            copies * _induced(denser, orbits, known)
+            for denser, links in UNDIRECTED.items()
+            if denser != name and size(links) == size(UNDIRECTED[name])
+            for part, _, copies in parts(denser, False)
+            if part == name
+        )
+    return known[name]
+
+
+@documented
+def motif_counts(
+    A: Any,
+    *,
+    directed: bool = False,
+    induced: bool = False,
+    motifs: Any = None,
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: int | str | None = None,
+    blocks: int | None = None,
+) -> dict[str, Any]:
+    """The number of copies of each small motif, as subgraphs (Table S1).
+
+    The undirected motifs are edge, wedge, triangle, path, star, cycle, paw, diamond and clique.
+    The directed ones are arc, chain, fan_out, fan_in, feedback_loop, feedforward_loop, zigzag,
+    bifan, merge, branch, biparallel and mutual.
+
+    Parameters
+    ----------
+    $A_lazy
+    directed : bool
+        Count the directed motifs.
+    induced : bool
+        Count only copies whose nodes have no further links among them. For undirected graphs.
+    $motifs
+    $threads
+    $blocks
+
+    Returns
+    -------
+    dict
+        From name to an exact Python integer, or to a lazy scalar for a Dask array.
+
+    References
+    ----------
+    $tran
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.motif_counts(nx.diamond_graph())
+    {'edge': 5, 'wedge': 8, 'triangle': 2, 'path': 6, 'star': 2, 'cycle': 1, 'paw': 4,
+     'diamond': 1, 'clique': 0}
+    """
+    if directed and induced:
+        raise ValueError("induced=True is for undirected motifs only")
+    names, known = chosen(motifs, directed), dict[str, Any]()
+    with execution(threads, progress):
+        orbits = Orbits(open_graph(A, directed=directed, memory=memory, blocks=blocks), directed)
+        return {
+            name: _induced(name, orbits, known) if induced else orbits.count(name) for name in names
+        }

@@ -1,0 +1,204 @@
+"""Motif counts of a whole network, from a sampled and noisy part of it."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spcoef._base.arguments import documented, fraction, whole_number
+from spcoef._base.intake import computed
+from spcoef._base.threads import Progress, execution
+from spcoef._engine.opening import open_graph
+
+from .estimators import Screen
+from .orbits import Orbits
+from .shapes import chosen, parts, shapes, size
+
+# With this many nodes of degree 1, some of degree 0 are to be expected.
+_SUSPICIOUS_LEAVES = 20
+
+
+@dataclass(frozen=True)
+class MotifEstimate:
+    """The estimated copies of one motif in the whole network.
+
+    Attributes
+    ----------
+    scaled : float
+        The observed count times C(n, m) / C(n_obs, m), for a motif of m nodes.
+    corrected : float
+        Also corrected for link errors. It is unbiased, and for that it must be free to fall below
+        zero: false links alone could then explain what was seen.
+    standard_error : float
+        Of `corrected`. It is NaN if only m nodes were observed.
+    observed : int
+        The count in the observed graph.
+    """
+
+    scaled: float
+    corrected: float
+    standard_error: float
+    observed: int
+
+
+def check_rates(false_positive: float, false_negative: float) -> tuple[float, float]:
+    return fraction("false_positive", false_positive), fraction("false_negative", false_negative)
+
+
+def _observed_nodes(rows: int, observed_nodes: int | None, n: int) -> int:
+    if observed_nodes is not None and whole_number("observed_nodes", observed_nodes) < rows:
+        raise ValueError(f"observed_nodes is {observed_nodes}, but the graph has {rows} nodes")
+    observed = rows if observed_nodes is None else int(observed_nodes)
+    if whole_number("n", n) < observed:
+        raise ValueError(
+            f"n, the size of the whole network, is {n}: fewer than the {observed} observed nodes"
+        )
+    return observed
+
+
+def _warn_of_missing_nodes(degrees: np.ndarray) -> None:
+    if degrees.all() and np.count_nonzero(degrees == 1) >= _SUSPICIOUS_LEAVES:
+        warnings.warn(
+            f"all {len(degrees):,} nodes have a link, as in a graph built from an edge list; nodes "
+            "that were screened without finding a link count too, so pass observed_nodes=",
+            UserWarning,
+            stacklevel=3,
+        )
+
+
+@documented
+def estimate_motifs(
+    A: Any,
+    n: int,
+    *,
+    directed: bool = False,
+    false_positive: float = 0.0,
+    false_negative: float = 0.0,
+    observed_nodes: int | None = None,
+    motifs: Any = None,
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: int | str | None = None,
+    blocks: int | None = None,
+) -> dict[str, MotifEstimate]:
+    """Estimate the motif counts of a network from a uniform sample of its nodes, with link errors.
+
+    Every node that was screened counts as observed, also if no link was found for it. Keep its
+    empty row in `A`, or give the number in `observed_nodes`; otherwise the estimates are too high.
+    A Dask array is computed during the call.
+
+    Parameters
+    ----------
+    $A_lazy
+    n : int
+        The nodes of the whole network.
+    directed : bool
+    false_positive : float
+        r₊: the probability that a pair without a link shows one. It is not the share of the
+        observed links that are false, which is far larger.
+    false_negative : float
+        r₋: the probability that a link is missed.
+    observed_nodes : int, optional
+        The nodes that were screened. The default is the size of `A`.
+    $motifs
+    $threads
+    $blocks
+
+    Returns
+    -------
+    dict
+        From name to `MotifEstimate`.
+
+    References
+    ----------
+    $tran
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.estimate_motifs(nx.complete_graph(5), 10)["triangle"]
+    MotifEstimate(scaled=120.0, corrected=120.0, standard_error=0.0, observed=10)
+    """
+    rates, names = check_rates(false_positive, false_negative), chosen(motifs, directed)
+    if sum(rates) >= 1:
+        raise ValueError(
+            f"false_positive + false_negative must be below 1, but is {sum(rates):g}: "
+            "such a screen says nothing about the links"
+        )
+    with execution(threads, progress):
+        g = open_graph(A, directed=directed, memory=memory, blocks=blocks)
+        observed, known = _observed_nodes(g.n, observed_nodes, n), shapes(directed)
+        for name in names:
+            if observed < size(known[name]):
+                raise ValueError(
+                    f"the {name} has {size(known[name])} nodes, but only {observed} were observed; "
+                    "choose smaller ones with motifs="
+                )
+        # The correction also counts each motif's parts, and the pairs of links that touch.
+        needed = {part for name in names for part, _, _ in parts(name, directed)}
+        needed |= {name for name, links in known.items() if len(links) <= 2}
+        orbits, needed = Orbits(g, directed), needed & known.keys()
+        spread, degrees = computed(A, {name: orbits.spread(name) for name in needed}, g.degrees)
+    if observed_nodes is None and observed < n:
+        _warn_of_missing_nodes(degrees)
+    screen = Screen(int(n), observed, directed, *rates)
+    counts, on_nodes, squares = {}, {}, {}
+    for name in needed:
+        counts[name], copies, squares[name] = spread[name]
+        on_nodes[name] = np.pad(copies, (0, observed - g.n))
+    return {
+        name: MotifEstimate(
+            float(screen.scale(name) * counts[name]),
+            float(screen.scale(name) * screen.denoised(name, counts)),
+            screen.standard_error(name, counts, on_nodes, squares[name]),
+            counts[name],
+        )
+        for name in names
+    }
+
+
+@documented
+def ccsb_links(
+    A: Any,
+    n: int,
+    *,
+    precision: float,
+    sensitivity: float,
+    directed: bool = False,
+    observed_nodes: int | None = None,
+) -> float:
+    """The CCSB estimate of a network's links: the scaled count × precision / sensitivity (Note 2).
+
+    Parameters
+    ----------
+    $A_lazy
+    n : int
+        The nodes of the whole network.
+    precision : float
+        The share of the observed links that are real.
+    sensitivity : float
+        The share of the real links among the observed nodes that were found.
+    directed : bool
+    observed_nodes : int, optional
+        The nodes that were screened, with or without links. The default is the size of `A`.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    $tran
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.ccsb_links(nx.cycle_graph(5), 10, precision=0.8, sensitivity=0.2)
+    90.0
+    """
+    if fraction("sensitivity", sensitivity) == 0:
+        raise ValueError("sensitivity must be above 0")
+    link = "arc" if directed else "edge"
+    estimate = estimate_motifs(A, n, directed=directed, observed_nodes=observed_nodes, motifs=link)
+    return estimate[link].scaled * fraction("precision", precision) / sensitivity

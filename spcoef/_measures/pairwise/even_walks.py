@@ -1,0 +1,134 @@
+"""Similarities that count only walks of even length: SimRank, and that of Blondel et al."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from spcoef._base.arguments import documented, fraction, whole_number
+from spcoef._base.budget import require_memory
+from spcoef._base.selection import require_dense, select
+from spcoef._base.threads import Progress, execution, reporting
+from spcoef._engine.adjacency import MemorySource
+from spcoef._engine.spectrum import leading_eigenvector
+
+
+@documented
+def simrank_similarity(
+    A: Any,
+    c: float = 0.9,
+    *,
+    rows: Any = None,
+    pairs: Any = None,
+    tol: float = 1e-9,
+    maxiter: int = 10_000,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> Any:
+    """SimRank: S_ij = c/(d_i·d_j)·Σ A_iu·A_vj·S_uv for i ≠ j, and S_ii = 1 (Eq. 19).
+
+    Every score depends on all others, so even a selection takes three dense n × n matrices.
+
+    Parameters
+    ----------
+    $A
+    c : float
+        The decay, in (0, 1); NetworkX's ``importance_factor``.
+    $selection
+    tol : float
+        The largest error of a score.
+    maxiter : int
+        The most iterations, after which it raises `RuntimeError`.
+    $threads
+
+    Returns
+    -------
+    $selected
+
+    References
+    ----------
+    $leicht
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.simrank_similarity(nx.path_graph(3), rows=[0])
+    array([[1. , 0. , 0.9]])
+    """
+    c, tol = fraction("c", c, strict=True), fraction("tol", tol, strict=True)
+    with execution(threads, progress):
+        source = MemorySource(A)
+        n, (rows, pairs) = source.n, select(source.n, rows, pairs)
+        way_out = "it needs them even for rows=, so use lhn_similarity or most_similar"
+        require_memory(24 * n * n, f"SimRank, with three dense {n:,} × {n:,} matrices,", way_out)
+        share = 1 / np.maximum(source.degrees, 1)[:, None]
+        S, new, turned = np.eye(n), np.empty((n, n)), np.empty((n, n))
+        steps = min(whole_number("maxiter", maxiter, 1), 2 + int(np.log(tol * (1 - c)) / np.log(c)))
+        with reporting("iterations", steps) as advance:
+            for _ in range(steps):
+                source.multiply(S, new)
+                np.multiply(new.T, share.T, out=turned)
+                source.multiply(turned, new, scale=c)
+                new *= share
+                np.fill_diagonal(new, 1)
+                # Scores only rise, and the map contracts by c.
+                error = np.subtract(new, S, out=turned).max(initial=0) * c / (1 - c)
+                S, new = new, S
+                advance(1)
+                if error <= tol:
+                    del new, turned
+                    return source.kind.dense(S[rows] if pairs is None else S[tuple(pairs.T)])
+    raise RuntimeError(f"SimRank did not converge in {steps} iterations; raise maxiter or tol")
+
+
+@documented
+def blondel_similarity(
+    A: Any, *, rows: Any = None, pairs: Any = None, threads: int | None = None
+) -> Any:
+    """The similarity of Blondel et al.: the limit of S ← A·S·A / ‖A·S·A‖ from S = I (Eq. 20).
+
+    The limit is the projector on the eigenvalues ±λ₁, scaled to a Frobenius norm of 1. For a
+    connected graph with an odd cycle that is v·vᵀ, with v the leading eigenvector. Nodes that no
+    even walk joins score 0, and so do all in components with a smaller eigenvalue.
+
+    Parameters
+    ----------
+    $A
+    $selection
+    threads : int, optional
+        The most cores to use.
+
+    Returns
+    -------
+    $selected
+
+    References
+    ----------
+    $leicht
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.blondel_similarity(nx.path_graph(3), rows=[0]).round(3)
+    array([[0.354, 0.   , 0.354]])
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    with execution(threads):
+        source = MemorySource(A)
+        require_dense(selection := select(source.n, rows, pairs), source.n, 2)
+        v, side = np.zeros(source.n), np.zeros(source.n, int)
+        if source.degrees.any():
+            radius, v = leading_eigenvector(source)
+            # An even walk joins two nodes if they are connected in the bipartite double cover.
+            links = source.ones
+            cover = sp.block_array([[None, links], [links, None]])
+            side = connected_components(cover, directed=False)[1][: source.n]
+            norms, grown = (np.sqrt(np.bincount(side, x * x)) for x in (v, links @ v))
+            # A leading side holds at least its share of the starting vector; others hold noise.
+            leading = (norms > 1e-7) & (np.abs(grown - radius * norms) <= 1e-6 * radius * norms)
+            v = v * leading[side] / np.maximum(norms[side], 1e-300) / leading.sum() ** 0.25
+    i, j = (selection.rows[:, None], slice(None)) if pairs is None else selection.pairs.T
+    scores = v[i] * v[j]
+    scores *= side[i] == side[j]
+    return source.kind.dense(scores)

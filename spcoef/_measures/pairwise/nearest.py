@@ -1,0 +1,148 @@
+"""The most similar nodes, in memory bounded by a batch."""
+
+from dataclasses import dataclass
+from operator import getitem
+from typing import Any
+
+import numpy as np
+
+from spcoef._base.arguments import documented, one_of, whole_number
+from spcoef._base.budget import require_memory
+from spcoef._base.csr import pattern
+from spcoef._base.intake import is_dask
+from spcoef._base.selection import Selection, select
+from spcoef._base.threads import Progress, execution, run_jobs, run_rows
+from spcoef._engine.adjacency import MemorySource, Source
+from spcoef._kernels.selecting import best_entries
+
+from .local import LAZY_ROWS, METRICS, Local, batches, row_sizes
+from .solver import batch_width, solves_at_once
+from .walks import TOL, Walks
+
+
+@dataclass(frozen=True)
+class Nearest:
+    """A job: the k best nodes of each row, and their scores."""
+
+    measure: Walks | Local
+    k: int
+    exclude_neighbors: bool
+
+    def _fill(self, source: Source, rows: np.ndarray, top: np.ndarray, nodes: np.ndarray) -> None:
+        n = source.n
+        if isinstance(self.measure, Local):
+            matrix = self.measure.rows(source, rows)
+            (ptr, idx), scores = pattern(matrix), matrix.data.astype(float, copy=False)
+        else:
+            ptr, idx = np.arange(len(rows) + 1) * n, np.empty(0, np.uint32)
+            scores = self.measure(source, Selection(rows, None)).ravel()
+        banned = source.units(rows)
+        if self.exclude_neighbors:
+            banned = banned + source.times(banned)
+        arguments = ptr, idx, scores.view(np.int64), pattern(banned), top.view(np.int64), nodes
+        run_rows(best_entries, ptr, *arguments, private=lambda: (np.zeros(n, np.uint32),))
+
+    def __call__(self, source: Source, selection: Selection) -> tuple[np.ndarray, np.ndarray]:
+        rows, shape = selection.rows, (len(selection.rows), self.k)
+        require_memory(
+            17 * len(rows) * self.k,
+            f"a {shape[0]:,} × {self.k:,} result",
+            "lower k or select rows=",
+        )
+        top, nodes = np.zeros(shape), np.full(shape, -1)
+        # Solves use all threads themselves. Streamed blocks are visited by one thread at a time.
+        workers = (
+            None if isinstance(self.measure, Local) and isinstance(source, MemorySource) else 1
+        )
+        if isinstance(self.measure, Local):
+            parts = list(batches(source, row_sizes(source, self.measure.steps)[rows]))
+        else:
+            width = batch_width(source.n, 1, source.budget) * solves_at_once(source, 1)
+            parts = [slice(lo, lo + width) for lo in range(0, len(rows), width)]
+        run_jobs(
+            lambda b: self._fill(source, rows[parts[b]], top[parts[b]], nodes[parts[b]]),
+            len(parts),
+            workers=workers,
+            stage="batches",
+        )
+        # Tied scores may differ in their last bits, and must not rise.
+        np.minimum.accumulate(top, axis=1, out=top)
+        top[nodes < 0] = np.nan
+        return nodes, top
+
+
+def _lazily(A: Any, job: Nearest, rows: Any, memory: Any, blocks: int | None) -> tuple[Any, Any]:
+    from spcoef._engine.blocks.runner import LazySource
+    from spcoef._engine.blocks.stages import Stage
+
+    spectral = isinstance(job.measure, Walks)
+    lazy = LazySource(A, memory, blocks, spectral=spectral)
+    width = batch_width(lazy.n, 1, lazy.budget) if spectral else LAZY_ROWS
+    both, sizes = lazy.by_rows(job, select(lazy.n, rows).rows, width)
+    results = []
+    for part, dtype in enumerate((np.int64, np.float64)):
+        stage = Stage("most-similar", [both], part)
+        for i in range(len(sizes)):
+            stage.add((i, 0), getitem, both[i], part)
+        results.append(stage.array((sizes, (job.k,)), np.empty((0, 0), dtype)))
+    return results[0], results[1]
+
+
+@documented
+def most_similar(
+    A: Any,
+    k: int = 10,
+    *,
+    metric: str = "lhn",
+    rows: Any = None,
+    exclude_neighbors: bool = False,
+    alpha: float = 0.97,
+    phi: float | None = None,
+    tol: float = TOL,
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: int | str | None = None,
+    blocks: int | None = None,
+) -> tuple[Any, Any]:
+    """The k nodes that are most similar to each of some nodes.
+
+    A node is never its own match, and only positive scores count. Scores that agree to about ten
+    digits tie, and the lower node comes first.
+
+    Parameters
+    ----------
+    $A_lazy
+    k : int
+    metric : str
+        "lhn", "katz", or a metric of `neighbor_similarity`.
+    rows : sequence of int, optional
+        The nodes to find matches for. The default is every node.
+    exclude_neighbors : bool
+        Leave out the nodes that are already linked, as for predicting links.
+    alpha, phi, tol : float
+        As in `lhn_similarity` and `katz_similarity`.
+    $threads
+    $blocks
+
+    Returns
+    -------
+    indices, scores : array
+        Of shape (len(rows), k), best first. A row with fewer than k matches is padded with the
+        index −1 and the score NaN.
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.most_similar(nx.path_graph(5), 3, metric="jaccard", rows=[2])
+    (array([[ 0,  4, -1]]), array([[0.5, 0.5, nan]]))
+    """
+    measure: Walks | Local = Local(one_of("metric", metric, ("lhn", "katz", *METRICS)))
+    if metric not in METRICS:
+        measure = Walks(metric == "lhn", (alpha if metric == "lhn" else phi,), tol, None)
+    job = Nearest(measure, whole_number("k", k, least=1), exclude_neighbors)
+    with execution(threads, progress):
+        if is_dask(A):
+            return _lazily(A, job, rows, memory, blocks)
+        source = MemorySource(A)
+        nodes, scores = job(source, select(source.n, rows))
+        return source.kind.dense(nodes), source.kind.dense(scores)

@@ -1,0 +1,237 @@
+"""Directed triangles, truss numbers and trusses."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+import scipy.sparse as sp
+
+from spcoef._base.arguments import LEVELS, Level, documented, one_of, whole_number
+from spcoef._base.budget import require_memory
+from spcoef._base.csr import from_parts, keep_entries, offsets, with_data
+from spcoef._base.intake import Kind
+from spcoef._base.threads import Progress, execution
+from spcoef._engine.memory.graph import MemoryGraph
+from spcoef._engine.memory.peeling import ALL_LEVELS, peel
+from spcoef._engine.opening import open_graph
+
+from .supports import KINDS, triangle_counts
+
+TrussKind = Literal["undirected", "cycle", "flow"]
+
+
+@documented
+def directed_triangles(
+    A: Any,
+    *,
+    kind: Literal["cycle", "flow"] = "cycle",
+    level: Level = "node",
+    distinct: bool = False,
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: int | str | None = None,
+    blocks: int | None = None,
+) -> Any:
+    """The cycle or flow triangles on each node, on each link, or in the graph.
+
+    On the links these are A∘(A²)ᵀ and A∘(A² + A·Aᵀ + Aᵀ·A).
+
+    Parameters
+    ----------
+    $A_lazy
+    kind : {"cycle", "flow"}
+        A directed 3-cycle, or a feed-forward loop.
+    $level
+    distinct : bool
+        Count node triples and not triangles of arcs, of which a mutual triple holds two cycles
+        and six flows. For a link, count the third nodes that it forms a triangle with.
+    $threads
+    $blocks
+
+    Returns
+    -------
+    vector, matrix or scalar
+        Counts in int64.
+
+    References
+    ----------
+    $takaguchi
+
+    Examples
+    --------
+    >>> import numpy as np, spcoef
+    >>> spcoef.directed_triangles(np.ones((3, 3)), kind="flow", level="graph")
+    6
+    >>> spcoef.directed_triangles(np.ones((3, 3)), kind="flow", level="graph", distinct=True)
+    1
+    """
+    one_of("kind", kind, KINDS[1:])
+    one_of("level", level, LEVELS)
+    with execution(threads, progress):
+        g = open_graph(A, directed=True, memory=memory, blocks=blocks)
+        return g.deliver(level, [triangle_counts(g, kind, level, distinct)])[0]
+
+
+def _peeled(A: Any, kind: str, first: int, last: int, memory: Any, blocks: Any) -> tuple[Any, Any]:
+    directed = one_of("kind", kind, KINDS) != "undirected"
+    g: Any = open_graph(A, directed=directed, memory=memory, blocks=blocks)
+    if isinstance(g, MemoryGraph):
+        return g, peel(g, kind, first, last)
+    from spcoef._engine.blocks.rounds import peel_blocks
+
+    return g, peel_blocks(g, kind, first, last, memory)
+
+
+@documented
+def truss_numbers(
+    A: Any,
+    *,
+    kind: TrussKind = "undirected",
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: int | str | None = None,
+    blocks: int | None = None,
+) -> Any:
+    """For each link, the largest k such that it lies in a k-truss (Eq. 1).
+
+    In a k-truss every link is on at least k triangles, so NetworkX's k is this one plus two.
+    A Dask array is peeled during the call: in rounds over its blocks until the rest fits in
+    `memory` (by default half of what is free), and then in the calling process.
+
+    Parameters
+    ----------
+    $A_lazy
+    $truss_kind
+    $threads
+    $blocks
+
+    Returns
+    -------
+    matrix
+        An int64 edge result.
+
+    References
+    ----------
+    $takaguchi
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.truss_numbers(nx.lollipop_graph(4, 1)).toarray()[3]
+    array([2, 2, 2, 0, 0])
+    """
+    with execution(threads, progress):
+        g, numbers = _peeled(A, kind, 0, ALL_LEVELS, memory, blocks)
+        return g.by_edge([numbers])[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Truss:
+    """A connected k-truss.
+
+    Attributes
+    ----------
+    nodes : vector of int
+        In rising order.
+    adjacency : matrix
+        The truss's links among `nodes`, as ones. The graph may have further links among them.
+    k : int
+    """
+
+    nodes: Any
+    adjacency: Any
+    k: int
+
+
+def at_least(numbers: Any, k: int | None) -> tuple[sp.csr_array, int]:
+    """The links of a CSR edge result whose truss number reaches k, or the largest; and that k."""
+    if not sp.issparse(numbers):
+        from spcoef._engine.blocks.chunks import per_chunk
+
+        if k is None:
+            k = max(per_chunk(numbers, lambda tile: int(tile.data.max(initial=0))))
+        links = sum(per_chunk(numbers, lambda tile: int((tile.data >= k).sum())))
+        require_memory(100 * links, f"a truss of {links:,} links", "raise k, or use truss_numbers")
+        return numbers.map_blocks(
+            lambda tile: at_least(tile, k)[0], meta=numbers._meta
+        ).compute(), k
+    k = int(numbers.data.max(initial=0)) if k is None else k
+    links = keep_entries(numbers, numbers.data >= k)
+    return with_data(links, np.ones(links.nnz, np.int64)), k
+
+
+def truss_links(
+    A: Any, k: int | None, kind: str, memory: Any = None, blocks: int | None = None
+) -> tuple[sp.csr_array, int, Kind]:
+    """The links of all k-trusses, that k, and the kind in which the caller gets them."""
+    # For one k, the levels below it merge into a single one.
+    levels = (0, ALL_LEVELS) if k is None else (min(whole_number("k", k) - 1, ALL_LEVELS),) * 2
+    g, numbers = _peeled(A, kind, *levels, memory, blocks)
+    like, g.kind = g.kind, Kind()
+    return *at_least(g.by_edge([numbers])[0], k), Kind() if g.links is None else like
+
+
+def components(links: sp.csr_array, k: int, kind: Kind) -> list[Truss]:
+    """The weakly connected components that have a link, largest first."""
+    from scipy.sparse.csgraph import connected_components
+
+    if not links.nnz:
+        return []
+    _, labels = connected_components(links, directed=False)
+    sizes = np.bincount(labels)
+    nodes = np.flatnonzero(sizes[labels] > 1)
+    nodes = nodes[np.lexsort(np.array([labels[nodes], -sizes[labels[nodes]]]))]
+    grouped, result = links[nodes][:, nodes], []
+    for lo, hi in pairwise(offsets(-np.sort(-sizes[sizes > 1])).tolist()):
+        ptr = grouped.indptr[lo : hi + 1]
+        entries = slice(ptr[0], ptr[-1])
+        part = from_parts(
+            grouped.data[entries], grouped.indices[entries] - lo, ptr - ptr[0], (hi - lo,) * 2
+        )
+        result.append(Truss(kind.dense(nodes[lo:hi]), kind.matrix(part), k))
+    return result
+
+
+@documented
+def trusses(
+    A: Any,
+    k: int | None = None,
+    *,
+    kind: TrussKind = "undirected",
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: int | str | None = None,
+    blocks: int | None = None,
+) -> list[Truss]:
+    """The maximal connected subgraphs in which every link is on at least k triangles.
+
+    Connection ignores direction. A Dask array is peeled as in `truss_numbers`, and its trusses
+    are returned in memory.
+
+    Parameters
+    ----------
+    $A_lazy
+    k : int, optional
+        The default is the largest k that has a truss. NetworkX's k is this one plus two.
+    $truss_kind
+    $threads
+    $blocks
+
+    Returns
+    -------
+    list of Truss
+        The one with the most nodes first. It is empty if the graph has no k-truss.
+
+    References
+    ----------
+    $takaguchi
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> [truss.nodes for truss in spcoef.trusses(nx.barbell_graph(4, 1))]
+    [array([0, 1, 2, 3]), array([4, 5, 6, 7])]
+    """
+    with execution(threads, progress):
+        return components(*truss_links(A, k, kind, memory, blocks))

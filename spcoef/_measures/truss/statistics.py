@@ -1,0 +1,245 @@
+"""Distributions of truss numbers, and the measures that the paper draws from them."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from spcoef._base.arguments import Seed, documented, one_of
+from spcoef._base.intake import simple_graph
+from spcoef._base.threads import Progress, execution
+from spcoef._engine.memory.graph import MemoryGraph
+from spcoef._engine.memory.peeling import peel
+from spcoef._engine.trials import summed_trials
+from spcoef._measures.cycles.counts import Counts, structural
+from spcoef._measures.nulls.rewiring import Rewiring
+
+from .measures import TrussKind
+from .supports import KINDS, triangle_counts
+
+
+def _link_numbers(g: MemoryGraph, kind: str) -> np.ndarray:
+    """The truss number of each link; an undirected one counts once."""
+    numbers = peel(g, kind)
+    return numbers[0] if kind == "undirected" else numbers[g.arcs > 0]
+
+
+def _histogram(A: Any, kind: str) -> np.ndarray:
+    directed = one_of("kind", kind, KINDS) != "undirected"
+    return np.bincount(_link_numbers(MemoryGraph(A, directed=directed), kind))
+
+
+@documented
+def truss_distribution(
+    A: Any,
+    *,
+    kind: TrussKind = "undirected",
+    threads: int | None = None,
+    progress: Progress = False,
+) -> np.ndarray:
+    """The share of links with each truss number, f(k).
+
+    Parameters
+    ----------
+    $A
+    $truss_kind
+    $threads
+
+    Returns
+    -------
+    numpy.ndarray
+        Indexed by k, up to the largest.
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.truss_distribution(nx.lollipop_graph(3, 1))
+    array([0.25, 0.75])
+    """
+    with execution(threads, progress):
+        counts = _histogram(A, kind)
+    return counts / counts.sum()
+
+
+def _both_kinds(A: Any) -> tuple[MemoryGraph, np.ndarray, np.ndarray]:
+    g = MemoryGraph(A, directed=True)
+    return g, _link_numbers(g, "cycle"), _link_numbers(g, "flow")
+
+
+@documented
+def truss_joint_distribution(
+    A: Any, *, threads: int | None = None, progress: Progress = False
+) -> np.ndarray:
+    """The share of links with each pair of cycle and flow truss numbers (Fig. 5).
+
+    Parameters
+    ----------
+    $A
+    $threads
+
+    Returns
+    -------
+    numpy.ndarray
+        Its rows are cycle numbers and its columns flow numbers.
+
+    Examples
+    --------
+    >>> import numpy as np, spcoef
+    >>> spcoef.truss_joint_distribution(np.ones((3, 3)))
+    array([[0., 0., 0., 0.],
+           [0., 0., 0., 1.]])
+    """
+    with execution(threads, progress):
+        return joint_shares(*_both_kinds(A)[1:])
+
+
+def joint_shares(cycle: np.ndarray, flow: np.ndarray) -> np.ndarray:
+    counts = np.zeros((cycle.max(initial=-1) + 1, flow.max(initial=-1) + 1))
+    np.add.at(counts, (cycle, flow), 1)
+    return counts / counts.sum()
+
+
+def overlap(cycle: np.ndarray, flow: np.ndarray, fill_value: float) -> float:
+    high = [numbers > (np.median(numbers) if len(numbers) else 0) for numbers in (cycle, flow)]
+    either = np.count_nonzero(high[0] | high[1])
+    return float(np.count_nonzero(high[0] & high[1]) / either if either else fill_value)
+
+
+@documented
+def truss_overlap(
+    A: Any, *, fill_value: float = np.nan, threads: int | None = None, progress: Progress = False
+) -> float:
+    """R: of the links above the median in cycle or flow truss number, the share above both (Eq. 3).
+
+    Parameters
+    ----------
+    $A
+    $fill_value
+    $threads
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    $takaguchi
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.truss_overlap(nx.lollipop_graph(3, 5))  # every link is mutual
+    1.0
+    """
+    with execution(threads, progress):
+        return overlap(*_both_kinds(A)[1:], fill_value)
+
+
+def _add_histograms(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    size = max(len(a), len(b))
+    return np.pad(a, (0, size - len(a))) + np.pad(b, (0, size - len(b)))
+
+
+def _rewired_histogram(model: Rewiring, kind: str, rng: np.random.Generator) -> np.ndarray:
+    return _histogram(model.sample(rng=rng), kind)
+
+
+@documented
+def truss_abundance(
+    A: Any,
+    *,
+    kind: TrussKind = "undirected",
+    samples: int = 100,
+    fill_value: float = np.nan,
+    rng: Seed = None,
+    client: Any = None,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> float:
+    """D: how far the truss numbers lie above those of rewired graphs (Eq. 2).
+
+    D = (1/K)·Σ (F_rand(k) − F(k)) over k = 0 to K. F is the cumulative distribution, and K the
+    first k where both pass 0.9. As printed, K + 1 terms are divided by K, so D can pass 1, and it
+    is undefined where K = 0.
+
+    Parameters
+    ----------
+    $A
+    $truss_kind
+    samples : int
+        The rewired graphs, whose distributions are averaged.
+    $fill_value
+    $rng
+    $client
+    $threads
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    $takaguchi
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.truss_abundance(nx.connected_caveman_graph(10, 6), samples=10, rng=0) > 0.5
+    True
+    """
+    with execution(threads, progress):
+        directed = one_of("kind", kind, KINDS) != "undirected"
+        matrix, _ = simple_graph(A, directed=directed)
+        trial = partial(_rewired_histogram, Rewiring(matrix, directed), kind)
+        null = summed_trials(trial, samples, rng, client, _add_histograms)
+        observed = _histogram(matrix, kind) * samples
+    # Counts, and not shares, make the comparison with 0.9 exact.
+    null, observed = (
+        _add_histograms(h, 0 * other).cumsum() for h, other in [(null, observed), (observed, null)]
+    )
+    K = int(np.argmax(10 * np.minimum(null, observed) > 9 * null[-1])) if matrix.nnz else 0
+    return float((null - observed)[: K + 1].sum() / null[-1] / K if K else fill_value)
+
+
+@documented
+def truss_summary(
+    A: Any, *, threads: int | None = None, progress: Progress = False
+) -> dict[str, float]:
+    """A directed graph's row of the paper's Table S1, with its triangles of arcs and R.
+
+    Parameters
+    ----------
+    $A
+    $threads
+
+    Returns
+    -------
+    dict
+        ``nodes``, ``links``, ``max_cycle_truss``, ``max_flow_truss``, ``transitivity`` (ignoring
+        direction), ``cycle_triples``, ``flow_triples``, ``mutual_links``, ``cycle_triangles``,
+        ``flow_triangles`` and ``overlap``.
+
+    References
+    ----------
+    $takaguchi
+
+    Examples
+    --------
+    >>> import numpy as np, spcoef
+    >>> row = spcoef.truss_summary(np.ones((5, 5)))
+    >>> row["max_cycle_truss"], row["max_flow_truss"], row["mutual_links"]
+    (3, 9, 20)
+    """
+    with execution(threads, progress):
+        g, cycle, flow = _both_kinds(A)
+        return {
+            "nodes": g.n,
+            "links": len(cycle),
+            "max_cycle_truss": int(cycle.max(initial=0)),
+            "max_flow_truss": int(flow.max(initial=0)),
+            "transitivity": structural(Counts(g), 3, "graph", np.nan),
+            **{f"{kind}_triples": triangle_counts(g, kind, "graph", True) for kind in KINDS[1:]},
+            "mutual_links": 2 * int(g.arcs.all(axis=0).sum()),
+            **{f"{kind}_triangles": triangle_counts(g, kind, "graph", False) for kind in KINDS[1:]},
+            "overlap": overlap(cycle, flow, np.nan),
+        }

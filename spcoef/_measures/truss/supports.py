@@ -1,0 +1,46 @@
+"""The triangles on each link of a directed graph, as masked products."""
+
+from spcoef._engine.graph import Graph, Values
+
+KINDS = ("undirected", "cycle", "flow")
+
+
+def cycle_support(g: Graph, D: Values) -> Values:
+    """D∘(D²)ᵀ."""
+    return D * g.transpose(g.product(D, D))
+
+
+def flow_support(g: Graph, D: Values) -> Values:
+    """D∘(D² + D·Dᵀ + Dᵀ·D): the link is the shortcut, the first step or the second."""
+    Dt = g.transpose(D)
+    return D * (g.product(D, D + Dt) + g.product(Dt, D))
+
+
+def support(g: Graph, kind: str) -> Values:
+    if kind == "undirected":
+        return g.triangles
+    return (cycle_support if kind == "cycle" else flow_support)(g, g.arcs)
+
+
+def distinct_support(g: Graph, kind: str, on_arcs: bool) -> Values:
+    """The node triples that hold a triangle of this kind: through each arc, or on each edge."""
+    D = g.arcs
+    mutual = D * g.transpose(D)
+    one_way = D - mutual
+    if kind == "cycle":
+        cycles = cycle_support(g, D)
+        # Only a fully mutual triple holds two cycles.
+        return cycles if on_arcs else cycles + g.transpose(cycles) - cycle_support(g, mutual)
+    # An arc is in no flow triangle with w only if a one-way path through w leads back.
+    if on_arcs:
+        return D * (g.triangles - g.transpose(g.product(one_way, one_way)))
+    pure = cycle_support(g, one_way)
+    return g.triangles - pure - g.transpose(pure)
+
+
+def triangle_counts(g: Graph, kind: str, level: str, distinct: bool) -> Values:
+    X = distinct_support(g, kind, level == "edge") if distinct else support(g, kind)
+    if level == "edge":
+        return X
+    sums = g.row_sums(X if distinct else X[:1] + X[1:])
+    return g.total(sums, 6) if level == "graph" else sums // 2

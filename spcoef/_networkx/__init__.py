@@ -1,0 +1,1 @@
+"""The NetworkX backend. NetworkX imports `info` at its start, so this file imports nothing."""
