@@ -1,6 +1,6 @@
 from . import generators as generators
 from . import plot as plot
-from ._io.listing import Network as Network
+from ._base.network import Network as Network
 from ._io.reading import read as read
 from ._io.store.reading import open_zarr as open_zarr
 from ._io.store.writing import to_zarr as to_zarr

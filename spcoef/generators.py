@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import Seed, documented, fraction, non_negative, whole_number
+from spcoef._base.arguments import Seed, fraction, non_negative, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import from_edges, link_ends
+from spcoef._base.docstrings import documented
 from spcoef._base.intake import simple_graph
 from spcoef._base.random_pairs import LINK_BYTES, pairs_between, pairs_within
 from spcoef._kernels import growth

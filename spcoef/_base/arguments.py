@@ -1,17 +1,14 @@
-"""Checks and documentation for the options that many functions share."""
+"""Checks of the options that many functions share."""
 
 import numbers
-import re
-import textwrap
-from collections.abc import Callable, Collection
-from typing import Any, Literal, TypeVar
+from collections.abc import Collection
+from typing import Any, Literal
 
 import numpy as np
 
 Level = Literal["node", "edge", "graph"]
 LEVELS = ("node", "edge", "graph")
 Seed = int | np.random.Generator | np.random.SeedSequence | None
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def one_of(name: str, value: Any, choices: Collection[Any]) -> Any:
@@ -38,63 +35,3 @@ def non_negative(name: str, value: Any) -> float:
     if not isinstance(value, numbers.Real) or not 0 <= float(value) < np.inf:
         raise ValueError(f"{name} must be a finite number of at least 0, not {value!r}")
     return float(value)
-
-
-_SHARED = {
-    "A": """A : matrix or graph
-    The adjacency matrix: SciPy sparse, ``sparse``, dense, or a NetworkX or igraph graph.""",
-    "A_lazy": """A : matrix or graph
-    The adjacency matrix: SciPy sparse, ``sparse``, dense, Dask, or a NetworkX or igraph graph.""",
-    "level": """level : {"node", "edge", "graph"}
-    Return a vector of length n, a matrix on the links of `A`, or a scalar.""",
-    "weighted": """weighted : bool
-    Count each path by the mean weight of its edges. Weights must be positive and symmetric.""",
-    "chordless": """chordless : bool
-    Count only 4-cycles without a diagonal. If false, count them all (weak quadrangles).""",
-    "fill_value": """fill_value : float
-    The result where the ratio is undefined.""",
-    "rng": """rng : int or numpy.random.Generator, optional
-    The source of randomness.""",
-    "threads": """threads : int, optional
-    The most cores to use. The default is all that are available.
-progress : bool or callable
-    Show a progress bar, or call ``progress(stage, done, total)``.""",
-    "blocks": """memory : int or str, optional
-    For Dask input, the memory that one task may take, such as ``"500MB"``.
-blocks : int, optional
-    For Dask input, the number of row blocks. It overrides `memory`.""",
-    "null": """samples : int
-    The null graphs to draw.
-model : {"ubcm", "uecm", "rewire"} or fitted model, optional
-    The default is the UBCM, or the UECM if `weighted`. Any object with a ``sample(rng=)`` will do.
-weighted : bool
-    Keep the weights, which must be integers for the UECM.""",
-    "client": """client : distributed.Client, optional
-    Run the samples on its workers. The result is the same as on threads.""",
-    "truss_kind": """kind : {"undirected", "cycle", "flow"}
-    The triangles that count: of a symmetric matrix, directed 3-cycles, or feed-forward loops.""",
-    "selection": """rows : sequence of int, optional
-    The nodes whose similarity to all nodes is wanted. The default is every node.
-pairs : array of shape (p, 2), optional
-    The pairs of nodes whose similarity is wanted, in place of `rows`.""",
-    "selected": """array
-    Of shape (len(rows), n), (p,) or (n, n).""",
-    "motifs": """motifs : str or sequence of str, optional
-    The motifs wanted. The default is all.""",
-    "talaga": """S. Talaga and A. Nowak, "Structural measures of similarity and complementarity in
-complex networks".""",
-    "takaguchi": """T. Takaguchi and Y. Yoshida, "Cycle and flow trusses in directed networks".""",
-    "leicht": """E. A. Leicht, P. Holme and M. E. J. Newman, "Vertex similarity in networks".""",
-    "tran": """N. H. Tran, K. P. Choi and L. Zhang, "Counting motifs in the human interactome".""",
-}
-
-
-def documented(function: Function) -> Function:
-    """Replace each ``$name`` line of a docstring by the shared text of that name."""
-    function.__doc__ = re.sub(
-        r"^( *)\$(\w+)$",
-        lambda match: textwrap.indent(_SHARED[match[2]], match[1]),
-        function.__doc__ or "",
-        flags=re.MULTILINE,
-    )
-    return function

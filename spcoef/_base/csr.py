@@ -156,3 +156,10 @@ def from_keys(keys: np.ndarray, weights: Any, shape: tuple[int, int]) -> sp.csr_
     vectors.count_keys((keys >> np.uint64(32)).astype(np.uint32), indptr)
     data = np.ones(len(keys), np.int64) if weights is None else weights
     return from_parts(data, keys.astype(np.uint32), indptr, shape)
+
+
+def at_least(values: sp.csr_array, k: int | None) -> tuple[sp.csr_array, int]:
+    """Ones at the entries that reach k, or else the largest value; and that k."""
+    k = int(values.data.max(initial=0)) if k is None else k
+    links = keep_entries(values, values.data >= k)
+    return with_data(links, np.ones(links.nnz, np.int64)), k

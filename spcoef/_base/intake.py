@@ -1,7 +1,5 @@
 """Turn every accepted kind of input into canonical CSR, and results back into that kind."""
 
-import sys
-from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,56 +9,11 @@ from spcoef._kernels import ranking
 
 from .budget import require_memory
 from .csr import entry_rows, from_parts, keep_entries, offsets, pattern, widened, with_data
+from .kinds import Kind, is_a, is_dask, sparse_kind
 from .threads import run_rows
 
 # Kernels hold node ids and entry positions in 32 unsigned bits.
 MAX_INDEX = 2**32 - 2
-
-
-def _instance(value: Any, module: str, name: str) -> bool:
-    """``isinstance`` against a library that is imported only if the caller uses it."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
-
-
-def is_dask(value: Any) -> bool:
-    return _instance(value, "dask.array", "Array")
-
-
-def computed(A: Any, *results: Any) -> tuple:
-    """Results for A, computed together if they are lazy."""
-    return sys.modules["dask"].compute(*results) if is_dask(A) else results
-
-
-@dataclass(frozen=True)
-class Kind:
-    """The family of the caller's matrix, in which results are returned."""
-
-    sparse_class: Any = None
-    convert: Any = None  # the `asarray` of a dense library
-
-    def dense(self, values: np.ndarray) -> Any:
-        return values if self.convert is None else self.convert(values)
-
-    def matrix(self, matrix: sp.csr_array) -> Any:
-        if self.convert is not None:
-            size = matrix.shape[0] * matrix.shape[1] * matrix.dtype.itemsize
-            require_memory(size, "a dense result", "pass a sparse matrix to get a sparse one")
-            return self.dense(matrix.toarray())
-        if self.sparse_class is None:
-            return matrix
-        if issubclass(self.sparse_class, sys.modules["sparse"].GCXS):
-            parts = matrix.data, matrix.indices, matrix.indptr
-            return self.sparse_class(parts, shape=matrix.shape, compressed_axes=(0,))
-        coords = np.stack([entry_rows(matrix), matrix.indices])
-        return self.sparse_class(
-            coords, matrix.data, shape=matrix.shape, has_duplicates=False, sorted=True
-        )
-
-
-def sparse_kind(A: Any) -> Kind:
-    if not _instance(A, "sparse", "SparseArray"):
-        return Kind()
-    return Kind(getattr(sys.modules["sparse"], "GCXS" if hasattr(A, "indptr") else "COO"))
 
 
 def _from_networkx(graph: Any, values: bool) -> sp.csr_array:
@@ -118,11 +71,11 @@ def _to_scipy(A: Any, values: bool, square: bool) -> tuple[Any, Kind]:
     if sp.issparse(A):
         check_shape(A.shape, square)
         return A, Kind()
-    if _instance(A, "networkx", "Graph"):
+    if is_a(A, "networkx", "Graph"):
         return _from_networkx(A, values), Kind()
-    if _instance(A, "igraph", "Graph"):
+    if is_a(A, "igraph", "Graph"):
         return _from_igraph(A, values), Kind()
-    if _instance(A, "sparse", "SparseArray"):
+    if is_a(A, "sparse", "SparseArray"):
         check_shape(A.shape, square)
         if A.fill_value != 0:
             raise ValueError(f"a sparse matrix must have the fill value 0, not {A.fill_value}")

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .csr import entry_rows
-from .intake import computed
+from .kinds import computed
 
 
 def link_data(matrix: Any, links: sp.csr_array) -> np.ndarray:

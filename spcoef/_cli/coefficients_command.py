@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from spcoef import plot
-from spcoef._base.intake import computed
+from spcoef._base.kinds import computed
 from spcoef._engine.opening import open_graph
 from spcoef._measures.cycles.counts import coefficient_values, counts_of
 from spcoef._measures.cycles.records import Coefficients

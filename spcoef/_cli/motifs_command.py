@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from spcoef import plot
-from spcoef._base.intake import computed
+from spcoef._base.kinds import computed
 from spcoef._measures.motifs.counts import motif_counts
 from spcoef._measures.motifs.estimation import estimate_motifs
 

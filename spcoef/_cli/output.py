@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from spcoef._base.extras import require
-from spcoef._io.listing import Network
+from spcoef._base.network import Network
 
 TABLES = (".csv", ".tsv", ".json", ".parquet")
 FIGURES = (".png", ".pdf", ".svg")

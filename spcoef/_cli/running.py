@@ -8,9 +8,11 @@ from dataclasses import fields, replace
 from typing import Any
 
 from spcoef._base.extras import require
-from spcoef._base.intake import is_dask
+from spcoef._base.kinds import is_dask
+from spcoef._base.network import Network
 from spcoef._base.threads import execution
-from spcoef._io.listing import Network, Options
+from spcoef._engine.opening import for_cluster
+from spcoef._io.listing import Options
 from spcoef._io.reading import is_store, load
 from spcoef._measures.preparation import symmetrize
 
@@ -96,9 +98,7 @@ def opened(
         if in_memory and is_dask(A):
             A = A.compute()
         elif client and not in_memory and not is_dask(A):
-            from spcoef._engine.blocks.matrices import as_dask
-
-            A = as_dask(A)
+            A = for_cluster(A)
         yield replace(network, adjacency=A), client
 
 

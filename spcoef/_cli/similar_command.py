@@ -8,8 +8,8 @@ from argparse import Namespace
 import numpy as np
 
 from spcoef import plot
-from spcoef._base.intake import computed
-from spcoef._io.listing import Network
+from spcoef._base.kinds import computed
+from spcoef._base.network import Network
 from spcoef._measures.pairwise.nearest import most_similar
 
 from .output import figure, labelled, say, shown, write_table

@@ -6,9 +6,9 @@ import numpy as np
 
 from spcoef import plot
 from spcoef._base.arguments import whole_number
-from spcoef._base.csr import entry_rows
-from spcoef._base.intake import Kind, computed
-from spcoef._measures.truss.measures import at_least, components, truss_numbers
+from spcoef._base.csr import at_least, entry_rows
+from spcoef._base.kinds import Kind, computed
+from spcoef._measures.truss.measures import components, truss_numbers
 from spcoef._measures.truss.statistics import joint_shares, overlap
 
 from .output import figure, labelled, say, write_table

@@ -8,16 +8,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from spcoef._base.csr import Rows, from_parts, pattern
-from spcoef._base.intake import simple_graph
 from spcoef._base.threads import run_rows
 from spcoef._kernels import krylov
-from spcoef._measures.masked_product import row_dots
 
+from .row_products import row_dots
 from .spectrum import leading_eigenvalue
 
 Visitor = Callable[[Rows], None]
-# What the vectors of one batch may take for a graph in memory.
-_BATCH_BYTES = 2**30
 
 
 def column_sums(kernel: Any, work: Any, width: int, *arguments: Any) -> np.ndarray:
@@ -33,8 +30,11 @@ def _columns(X: sp.csr_array, block: Rows) -> sp.csr_array:
     return X if X.shape[1] == len(block.ptr) - 1 else X[:, block.first : block.stop]
 
 
-class Source:
+class Adjacency:
     """A symmetric matrix of ones. ``visit`` shows each row block to a function, in any order."""
+
+    # Streamed blocks are visited by one thread at a time.
+    streamed = True
 
     def __init__(self, degrees: np.ndarray, visit: Callable[[Visitor], None], budget: int) -> None:
         self.degrees, self.visit, self.budget, self.n = degrees, visit, budget, len(degrees)
@@ -42,7 +42,11 @@ class Source:
     @cached_property
     def radius(self) -> float:
         """λ₁, the largest eigenvalue."""
-        return leading_eigenvalue(self)[0]
+        return leading_eigenvalue(self.multiply, self.perron_guess())[0]
+
+    def perron_guess(self) -> np.ndarray:
+        """A column that is positive on every node with a link."""
+        return np.sqrt(self.degrees, dtype=float)[:, None]
 
     def multiply(self, X: np.ndarray, out: np.ndarray, shift: float = 0, scale: float = 1) -> Any:
         """Set out = (shift·I + scale·A)·X, and return the column sums of X∘out."""
@@ -110,20 +114,3 @@ class Source:
 
         self.visit(visitor)
         return result
-
-
-class MemorySource(Source):
-    """A single block."""
-
-    def __init__(self, A: Any) -> None:
-        self._links, self.kind = simple_graph(A)
-        block = Rows.of(self._links)
-        super().__init__(np.diff(block.ptr), lambda visitor: visitor(block), _BATCH_BYTES)
-
-    def matrix(self, block: Rows) -> sp.csr_array:
-        return self.ones
-
-    @cached_property
-    def ones(self) -> sp.csr_array:
-        links = self._links
-        return sp.csr_array((np.ones(links.nnz), links.indices, links.indptr), shape=links.shape)

@@ -1,13 +1,42 @@
 """The algebra that measures are written in."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
+
+from spcoef._base.kinds import Kind
+
+from .passes import (
+    CHORDS,
+    CLIQUE_WEIGHTS,
+    CYCLE_WEIGHTS,
+    CYCLES,
+    DIRECTED_CYCLES,
+    PRODUCT,
+    REAL_PRODUCT,
+    TRIANGLES,
+    Pass,
+)
 
 # A NumPy array in memory, and a Dask array over row blocks.
 Values = Any
+ALL_LEVELS = 2**31 - 2
+
+
+class TrussRule(NamedTuple):
+    """Which triangles hold a link in a truss.
+
+    ``support`` counts them on every link. For a link s → t and a third node w, each of the
+    ``patterns`` is one such triangle: it says whether the arcs s → w and t → w are reversed.
+    """
+
+    directed: bool
+    support: Callable[["Graph"], Values]
+    patterns: tuple[tuple[int, int], ...]
 
 
 class Graph(ABC):
@@ -20,6 +49,7 @@ class Graph(ABC):
     Attributes
     ----------
     n : int
+    kind : the family in which results are returned
     degrees : vector by rank
     weights : symmetric matrix, if opened as weighted
     arcs : matrix of ones and zeros, if opened as directed; the graph then ignores direction
@@ -27,6 +57,7 @@ class Graph(ABC):
     """
 
     n: int
+    kind: Kind
     degrees: Values
     weights: Values
     arcs: Values
@@ -56,10 +87,18 @@ class Graph(ABC):
         """Matrices on the caller's links, in the caller's kind. It uses the graph up."""
 
     @abstractmethod
-    def _over_triangles(self, name: str, *inputs: Values) -> Values: ...
+    def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> Values:
+        """The truss number of each link, clipped to ``first`` and ``last + 1``."""
 
     @abstractmethod
-    def _over_wedges(self, name: str, *inputs: Values) -> Values: ...
+    def reaching(self, X: Values, k: int | None) -> tuple[sp.csr_array, int]:
+        """In memory, the links where X reaches k, or else its largest value; and that k."""
+
+    @abstractmethod
+    def _over_triangles(self, step: Pass, *inputs: Values) -> Values: ...
+
+    @abstractmethod
+    def _over_wedges(self, step: Pass, *inputs: Values) -> Values: ...
 
     def deliver(self, level: str, results: list[Values]) -> list[Any]:
         """Matrices, vectors or scalars, as the caller gets them."""
@@ -78,49 +117,33 @@ class Graph(ABC):
     @cached_property
     def triangles(self) -> Values:
         """T = A∘A²."""
-        return self._over_triangles("triangles")
+        return self._over_triangles(TRIANGLES)
 
     def product(self, X: Values, Y: Values) -> Values:
         """A∘(X·Y)."""
         real = np.result_type(X.dtype, Y.dtype).kind == "f"
-        return self._over_triangles("real_product" if real else "product", X, Y)
+        return self._over_triangles(REAL_PRODUCT if real else PRODUCT, X, Y)
 
     def cycles(self) -> Values:
         """W = A∘A³ − d_i − d_j + 1, the 4-cycles on each edge."""
-        return self._over_wedges("cycles")
+        return self._over_wedges(CYCLES)
 
     def chords(self, X: Values) -> Values:
         """A∘(A·X + X·A) − 2K for a symmetric X, where K counts the 4-cliques on each edge.
 
         Both terms are sums over triangles, so they share a pass. X must be positive on their edges.
         """
-        return self._over_triangles("chords", X)
+        return self._over_triangles(CHORDS, X)
 
     def directed_cycles(self) -> tuple[Values, Values]:
         """The bi-fans and the bi-parallels on each arc."""
-        counts = self._over_wedges("directed_cycles", self.arcs + 2 * self.transpose(self.arcs))
+        counts = self._over_wedges(DIRECTED_CYCLES, self.arcs + 2 * self.transpose(self.arcs))
         return counts[::3], counts[1:3]
 
     def cycle_weights(self) -> Values:
         """Entry (i, j) sums w_ik + w_kl over the 4-cycles i–k–l–j."""
-        return self._over_wedges("cycle_weights", self.weights)
+        return self._over_wedges(CYCLE_WEIGHTS, self.weights)
 
     def clique_weights(self) -> Values:
         """The part of `cycle_weights` from cycles with both diagonals."""
-        return self._over_triangles("clique_weights", self.weights)
-
-
-def exact_sum(values: np.ndarray) -> int | float:
-    """The halves of 64-bit integers are summed apart, so that neither sum overflows."""
-    if values.dtype.kind == "f" or values.itemsize < 8:
-        return values.sum(dtype=sum_type(values.dtype)).item()
-    return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum(dtype=np.uint64))
-
-
-def divided_sum(sums: list, divisor: int) -> int | float:
-    total = sum(sums)
-    return total / divisor if isinstance(total, float) else total // divisor
-
-
-def sum_type(dtype: np.dtype) -> type:
-    return np.float64 if dtype.kind == "f" else np.int64
+        return self._over_triangles(CLIQUE_WEIGHTS, self.weights)

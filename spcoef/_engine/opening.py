@@ -1,11 +1,19 @@
-"""Masked products on the pattern of a graph: in memory, or over Dask row blocks."""
+"""Choose the engine for a matrix. Dask is imported only once a Dask array comes."""
 
+from collections.abc import Callable
 from typing import Any
 
-from spcoef._base.intake import is_dask
+import scipy.sparse as sp
+
+from spcoef._base.csr import with_data
+from spcoef._base.intake import canonical
+from spcoef._base.kinds import is_dask
 from spcoef._engine.memory.graph import MemoryGraph
+from spcoef._engine.memory.runner import MemoryRunner
 
 from .graph import Graph
+from .row_products import check_product_shapes, masked_values
+from .runner import Runner
 
 
 def open_graph(
@@ -22,3 +30,45 @@ def open_graph(
 
         return BlockGraph(A, weighted=weighted, directed=directed, memory=memory, blocks=blocks)
     return MemoryGraph(A, weighted=weighted, directed=directed)
+
+
+def open_runner(A: Any, memory: int | str | None, blocks: int | None, *, spectral: bool) -> Runner:
+    """For pairwise measures. ``spectral`` says that their jobs need λ₁."""
+    if is_dask(A):
+        from spcoef._engine.blocks.runner import BlockRunner
+
+        return BlockRunner(A, memory, blocks, spectral=spectral)
+    return MemoryRunner(A)
+
+
+def with_transpose(
+    A: Any,
+    combine: Callable[..., sp.csr_array],
+    how: str,
+    memory: int | str | None,
+    blocks: int | None,
+) -> Any:
+    """``combine(A, Aᵀ, how)`` for a function that works entry by entry."""
+    if is_dask(A):
+        from spcoef._engine.blocks.matrices import merge_with_transpose
+
+        return merge_with_transpose(A, combine, how, memory, blocks)
+    matrix, kind = canonical(A)
+    return kind.matrix(combine(matrix, matrix.T.tocsr(), how))
+
+
+def product_on_mask(X: Any, Y: Any, mask: Any, memory: int | str | None, blocks: int | None) -> Any:
+    if any(map(is_dask, (X, Y, mask))):
+        from spcoef._engine.blocks.matrices import masked_product
+
+        return masked_product(X, Y, mask, memory, blocks)
+    (X, _), (Y, _), (mask, kind) = (canonical(M, graph=False) for M in (X, Y, mask))
+    check_product_shapes(X, Y, mask)
+    return kind.matrix(with_data(mask, masked_values(X, Y.T.tocsr(), mask)))
+
+
+def for_cluster(A: Any) -> Any:
+    """A matrix as a Dask array, so that its measures run on the current scheduler."""
+    from spcoef._engine.blocks.matrices import as_dask
+
+    return as_dask(A)

@@ -30,8 +30,12 @@ class Gather:
 
 @dataclass(frozen=True)
 class Pass:
-    """A kernel with the rows of its output, and about how many steps one unit of work takes."""
+    """A kernel with the rows of its output, and about how many steps one unit of work takes.
 
+    ``name`` is that of its constant below and of its tasks, and ``stage`` shows in progress bars.
+    """
+
+    name: str
     stage: str
     kernel: Kernel
     outputs: int
@@ -40,12 +44,19 @@ class Pass:
     tallies: int = 0
     gather: Gather | None = None
 
+    def __reduce__(self) -> str:
+        """Travel to a worker by name, so that it takes the kernel from its own cache."""
+        return self.name.upper()
+
+    def __dask_tokenize__(self) -> str:
+        return self.name
+
     def dtype(self, counts: type) -> type:
         return np.float64 if self.real else counts
 
     def triangle_scratch(self, n: int, widest: int, right_entries: int) -> tuple:
         listed = min(widest * widest // 2, right_entries) + 1
-        scratch = (
+        scratch = triangle_sums.Scratch(
             np.zeros(n, np.uint32),
             np.empty(listed, np.uint32),
             np.zeros(widest + 1, np.int64),
@@ -70,19 +81,25 @@ _WEIGHTS = Gather(
     triangle_sums.gather_weights, np.float64, lambda d, t: 2 * t + 1, lambda d: 2 * d * d
 )
 
-PASSES = {
-    "triangles": Pass("triangles", triangle_sums.count_triangles, 1, cost=1),
-    "product": Pass("triangle sums", triangle_sums.multiply, 2, cost=3),
-    "real_product": Pass("triangle weights", triangle_sums.multiply, 2, cost=3, real=True),
-    "chords": Pass("chords", triangle_sums.count_chords, 1, cost=3, gather=_BITS),
-    "clique_weights": Pass(
-        "clique weights", triangle_sums.weigh_cliques, 2, cost=3, real=True, gather=_WEIGHTS
-    ),
-    "cycles": Pass("4-cycles", wedge_sums.count_cycles, 1, cost=2, tallies=1),
-    "cycle_weights": Pass(
-        "4-cycle weights", wedge_sums.weigh_cycles, 2, cost=6, real=True, tallies=3
-    ),
-    "directed_cycles": Pass(
-        "directed 4-cycles", wedge_sums.count_directed_cycles, 4, cost=8, tallies=4
-    ),
-}
+TRIANGLES = Pass("triangles", "triangles", triangle_sums.count_triangles, 1, cost=1)
+PRODUCT = Pass("product", "triangle sums", triangle_sums.multiply, 2, cost=3)
+REAL_PRODUCT = Pass(
+    "real_product", "triangle weights", triangle_sums.multiply, 2, cost=3, real=True
+)
+CHORDS = Pass("chords", "chords", triangle_sums.count_chords, 1, cost=3, gather=_BITS)
+CLIQUE_WEIGHTS = Pass(
+    "clique_weights",
+    "clique weights",
+    triangle_sums.weigh_cliques,
+    2,
+    cost=3,
+    real=True,
+    gather=_WEIGHTS,
+)
+CYCLES = Pass("cycles", "4-cycles", wedge_sums.count_cycles, 1, cost=2, tallies=1)
+CYCLE_WEIGHTS = Pass(
+    "cycle_weights", "4-cycle weights", wedge_sums.weigh_cycles, 2, cost=6, real=True, tallies=3
+)
+DIRECTED_CYCLES = Pass(
+    "directed_cycles", "directed 4-cycles", wedge_sums.count_directed_cycles, 4, cost=8, tallies=4
+)

@@ -1,47 +1,49 @@
-"""The leading eigenvalue and eigenvector of a graph, by Lanczos iteration.
+"""The leading eigenvalue and eigenvector of a symmetric map with no negative entry, by Lanczos.
 
 A positive start overlaps the Perron vector of every component, and the iteration follows the
 largest eigenvalue by sign, so disconnected and bipartite graphs need no special care. It keeps
 three vectors, where ARPACK keeps twenty and stalls on long paths.
 """
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-if TYPE_CHECKING:
-    from .adjacency import Source
-
+# ``apply(v, out)`` sets out to the image of v, and returns numbers that sum to v·out.
+Apply = Callable[[np.ndarray, np.ndarray], np.ndarray]
 # Relative residuals. An eigenvalue's error goes with the square of its eigenvector's.
 _VALUE_RESIDUAL, _VECTOR_RESIDUAL = 1e-10, 1e-13
 
 
-def _lanczos(source: "Source") -> Iterator[tuple[np.ndarray, float, float]]:
+def _norm(v: np.ndarray) -> float:
+    # BLAS would leave its threads spinning against ours.
+    return float(np.sqrt(np.einsum("ij,ij->", v, v)))
+
+
+def _lanczos(apply: Apply, start: np.ndarray) -> Iterator[tuple[np.ndarray, float, float]]:
     """Each basis vector, with its entries of the tridiagonal matrix."""
-    v = np.sqrt(source.degrees / source.degrees.sum())[:, None]
+    v = np.ascontiguousarray(start / _norm(start))
     previous, w, beta = np.zeros_like(v), np.empty_like(v), 0.0
     while True:
-        (alpha,) = source.multiply(v, w)
+        alpha = apply(v, w).sum()
         previous *= -beta
         previous += w
         previous -= np.multiply(v, alpha, out=w)
-        # BLAS would leave its threads spinning against ours.
-        beta = float(np.sqrt(np.einsum("ij,ij->", previous, previous)))
-        yield v[:, 0], alpha, beta
+        beta = _norm(previous)
+        yield v, alpha, beta
         previous /= beta
         v, previous = previous, v
 
 
 def leading_eigenvalue(
-    source: "Source", residual: float = _VALUE_RESIDUAL
+    apply: Apply, start: np.ndarray, residual: float = _VALUE_RESIDUAL
 ) -> tuple[float, np.ndarray]:
-    """λ₁, and its eigenvector in the Lanczos basis."""
-    if not source.degrees.any():
+    """λ₁, and its eigenvector in the Lanczos basis. Vectors are arrays with two axes."""
+    if not start.any():
         return 0.0, np.empty(0)
     diagonal, beside = [], []
-    for step, (_, alpha, beta) in enumerate(_lanczos(source)):
+    for step, (_, alpha, beta) in enumerate(_lanczos(apply, start)):
         diagonal.append(alpha)
         beside.append(beta)
         if step % (1 + step // 64) == 0 or beta <= residual:
@@ -50,15 +52,15 @@ def leading_eigenvalue(
             )
             if beta * abs(vector[-1, 0]) <= residual * value:
                 return float(value), vector[:, 0]
-        if step > 10 * source.n + 100:
+        if step > 10 * start.size + 100:
             break
     raise RuntimeError("the largest eigenvalue did not converge")
 
 
-def leading_eigenvector(source: "Source") -> tuple[float, np.ndarray]:
-    """λ₁, and a unit eigenvector that is positive on every component with that eigenvalue."""
-    value, weights = leading_eigenvalue(source, _VECTOR_RESIDUAL)
-    vector = np.zeros(source.n)
-    for weight, (basis, _, _) in zip(weights, _lanczos(source), strict=False):
+def leading_eigenvector(apply: Apply, start: np.ndarray) -> tuple[float, np.ndarray]:
+    """λ₁, and the part of ``start`` in its eigenspace, scaled to a norm of 1."""
+    value, weights = leading_eigenvalue(apply, start, _VECTOR_RESIDUAL)
+    vector = np.zeros(start.shape)
+    for weight, (basis, _, _) in zip(weights, _lanczos(apply, start), strict=False):
         vector += weight * basis
-    return value, np.abs(vector)
+    return value, np.abs(vector, out=vector)

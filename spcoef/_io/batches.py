@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from spcoef._io.formats.edge_list import parse_columns
 from spcoef._io.formats.frames import typed_columns
-from spcoef._io.text.edge_list import parse_columns
 from spcoef._io.text.layout import find_layout, sample_rows
 
 from .columns import Where, check_ends, first_row, numbers

@@ -10,14 +10,15 @@ from typing import Any
 import pyarrow as pa
 
 from spcoef._base.arguments import one_of, whole_number
+from spcoef._base.network import Network
+from spcoef._io.formats.edge_list import read_text_table
 from spcoef._io.formats.frames import read_frame, read_parquet
 from spcoef._io.formats.markup import read_gexf, read_gml, read_graphml, read_netzschleuder
 from spcoef._io.formats.matrices import read_matlab, read_matrix_market, read_npz
 from spcoef._io.formats.pajek import read_pajek
-from spcoef._io.text.edge_list import read_text_table
 
 from .content import UNPACK_ERRORS, as_text, read_content
-from .listing import Listing, Network, Options, assemble, option
+from .listing import Listing, Options, assemble, option
 
 # For each format, its reader and what its first bytes look like.
 _BINARY: dict[str, tuple[Callable, bytes]] = {

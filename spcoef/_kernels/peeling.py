@@ -9,6 +9,8 @@ Entry p of the sorted lists has the code 2e if it points up along edge e, and 2e
 directed graph a code is an arc, and in an undirected one ``code >> 1`` is the edge.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import ndarray
 
@@ -18,6 +20,25 @@ from .jit import inline, kernel, span
 GONE = NONE = -1
 # The fields of ``state``, which lets a call go on where the last one stopped.
 LEVEL, PENDING, REMAINING = 0, 1, 2
+
+
+class Lists(NamedTuple):
+    """Each node's neighbours, of which ``stale`` many have gone since its list last shrank."""
+
+    start: ndarray
+    stop: ndarray
+    stale: ndarray
+    neighbour: ndarray
+    code: ndarray
+
+
+class Queue(NamedTuple):
+    """The links that wait at each node as a linked list, and a stack of the nodes that have any."""
+
+    first: ndarray
+    following: ndarray
+    nodes: ndarray
+    queued: ndarray
 
 
 @kernel
@@ -35,7 +56,7 @@ def list_neighbours(ptr: ndarray, idx: ndarray, cursor: ndarray, lists: ndarray,
 
 
 @inline
-def _enqueue(link: int, v: int, queue: tuple, state: ndarray) -> None:
+def _enqueue(link: int, v: int, queue: Queue, state: ndarray) -> None:
     first, following, nodes, queued = queue
     following[link] = first[v]
     first[v] = link
@@ -46,7 +67,7 @@ def _enqueue(link: int, v: int, queue: tuple, state: ndarray) -> None:
 
 
 @kernel
-def _compact(v: int, rows: tuple, support: ndarray, shift: int) -> None:
+def _compact(v: int, rows: Lists, support: ndarray, shift: int) -> None:
     start, stop, stale, neighbour, code = rows
     if 4 * stale[v] > stop[v] - start[v]:
         kept = np.uint64(start[v])
@@ -60,7 +81,7 @@ def _compact(v: int, rows: tuple, support: ndarray, shift: int) -> None:
 
 
 @kernel
-def _next_level(remaining: ndarray, high: ndarray, support: ndarray, shift: int, queue: tuple,
+def _next_level(remaining: ndarray, high: ndarray, support: ndarray, shift: int, queue: Queue,
                 state: ndarray) -> None:  # fmt: skip
     """Rise to the least support that is left, and queue the links that have no more."""
     kept, least = 0, 2**62
@@ -78,8 +99,8 @@ def _next_level(remaining: ndarray, high: ndarray, support: ndarray, shift: int,
 
 
 @kernel
-def peel(steps: int, last: int, rows: tuple, low: ndarray, high: ndarray, patterns: ndarray,
-         undirected: bool, support: ndarray, numbers: ndarray, remaining: ndarray, queue: tuple,
+def peel(steps: int, last: int, rows: Lists, low: ndarray, high: ndarray, patterns: ndarray,
+         undirected: bool, support: ndarray, numbers: ndarray, remaining: ndarray, queue: Queue,
          mark: ndarray, hits: ndarray, state: ndarray) -> bool:  # fmt: skip
     """Peel for about so many steps; return whether all levels up to ``last`` are done.
 

@@ -1,14 +1,13 @@
 """Sums over triangles and 4-cliques.
 
-A tile is ``(lptr, lidx, rptr, ridx, first)``: two row blocks of the upper form, the right one
-starting at node ``first``. It holds the triangles a < b < c with a on the left and b on the right,
-so each is met once, from its lowest node. Edges ab and ac are left entries and bc is a right one.
-The cost is the sum over edges ab of b's higher neighbours, at most m·√(2m).
+A tile holds the triangles a < b < c with a in its left block and b in its right one, so each is met
+once, from its lowest node. Edges ab and ac are left entries and bc is a right one. The cost is the
+sum over edges ab of b's higher neighbours, at most m·√(2m).
 
-Edge values are vectors if symmetric, and otherwise have two rows: upward and downward.
-``scratch`` is ``(mark, found, stops)``. The *seat* of a higher neighbour is its position in a's
-row, and ``mark`` holds seat + 1.
+Edge values have one row if symmetric, and otherwise two: upward and downward.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray
@@ -19,8 +18,26 @@ Arrays = tuple[ndarray, ...]
 ONE = np.uint64(1)
 
 
+class TriangleTile(NamedTuple):
+    """Two row blocks of the upper form. The right one starts at node ``first``."""
+
+    lptr: ndarray
+    lidx: ndarray
+    rptr: ndarray
+    ridx: ndarray
+    first: int
+
+
+class Scratch(NamedTuple):
+    """The *seat* of a higher neighbour is its position in a's row, and ``mark`` holds seat + 1."""
+
+    mark: ndarray
+    found: ndarray
+    stops: ndarray
+
+
 @kernel
-def list_triangles(a: int, tile: tuple, scratch: Arrays) -> np.uint64:
+def list_triangles(a: int, tile: TriangleTile, scratch: Scratch) -> np.uint64:
     """List the right entries that close a triangle at a; seat b has ``stops[b]:stops[b + 1]``.
 
     The marks stay set for the caller, unless there is no triangle.
@@ -51,16 +68,16 @@ def list_triangles(a: int, tile: tuple, scratch: Arrays) -> np.uint64:
 
 
 @inline
-def unmark(a: int, tile: tuple, mark: ndarray) -> None:
-    for p in span(tile[0][a], tile[0][a + 1]):
-        mark[tile[1][p]] = 0
+def unmark(a: int, tile: TriangleTile, mark: ndarray) -> None:
+    for p in span(tile.lptr[a], tile.lptr[a + 1]):
+        mark[tile.lidx[p]] = 0
 
 
 @kernel
-def count_triangles(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, lout: ndarray,
-                    rout: ndarray, scratch: Arrays) -> None:  # fmt: skip
+def count_triangles(lo: int, hi: int, tile: TriangleTile, left: Arrays, right: Arrays,
+                    lout: ndarray, rout: ndarray, scratch: Scratch) -> None:  # fmt: skip
     """A∘A²."""
-    lptr, _, _, ridx, _ = tile
+    lptr, ridx = tile.lptr, tile.ridx
     mark, found, stops = scratch
     for a in span(lo, hi):
         if list_triangles(a, tile, scratch):
@@ -75,10 +92,10 @@ def count_triangles(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, 
 
 
 @kernel
-def multiply(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, lout: ndarray,
-             rout: ndarray, scratch: Arrays) -> None:  # fmt: skip
+def multiply(lo: int, hi: int, tile: TriangleTile, left: Arrays, right: Arrays, lout: ndarray,
+             rout: ndarray, scratch: Scratch) -> None:  # fmt: skip
     """A∘(X·Y) for X and Y on the pattern of A. A symmetric factor has one row, read twice."""
-    lptr, _, _, ridx, _ = tile
+    lptr, ridx = tile.lptr, tile.ridx
     mark, found, stops = scratch
     (lx, ly), (rx, ry) = left, right
     for a in span(lo, hi):
@@ -103,9 +120,9 @@ def multiply(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, lout: n
 
 
 @kernel
-def set_bits(a: int, tile: tuple, scratch: Arrays, bits: ndarray) -> None:
+def set_bits(a: int, tile: TriangleTile, scratch: Scratch, bits: ndarray) -> None:
     """Enter the listed triangles in the bit matrix of the links among a's higher neighbours."""
-    lptr, _, _, ridx, _ = tile
+    lptr, ridx = tile.lptr, tile.ridx
     mark, found, stops = scratch
     size = lptr[a + 1] - lptr[a]
     words = np.uint64((size + 63) >> 6)
@@ -127,13 +144,13 @@ def set_bits(a: int, tile: tuple, scratch: Arrays, bits: ndarray) -> None:
 
 
 @kernel
-def gather_bits(lo: int, hi: int, tile: tuple, right: Arrays, offsets: ndarray, store: ndarray,
-                scratch: Arrays) -> None:  # fmt: skip
+def gather_bits(lo: int, hi: int, tile: TriangleTile, right: Arrays, offsets: ndarray,
+                store: ndarray, scratch: Scratch) -> None:  # fmt: skip
     """Add this tile's links to the bit matrices of a row block."""
     for a in span(lo, hi):
         if offsets[a + 1] > offsets[a] and list_triangles(a, tile, scratch):
             set_bits(a, tile, scratch, store[offsets[a] :])
-            unmark(a, tile, scratch[0])
+            unmark(a, tile, scratch.mark)
 
 
 @inline
@@ -151,8 +168,8 @@ def _shared(bits: ndarray, b: int, c: int, words: int) -> int:
 
 
 @kernel
-def count_chords(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, offsets: ndarray,
-                 store: ndarray, lout: ndarray, rout: ndarray, scratch: Arrays,
+def count_chords(lo: int, hi: int, tile: TriangleTile, left: Arrays, right: Arrays,
+                 offsets: ndarray, store: ndarray, lout: ndarray, rout: ndarray, scratch: Scratch,
                  local: ndarray) -> None:  # fmt: skip
     """A∘(A·X + X·A) − 2K for a symmetric X, where K counts the 4-cliques on an edge.
 
@@ -160,7 +177,7 @@ def count_chords(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, off
     for its edge bc and twice for ab. The bit matrix is built in ``local``, unless the matrices of
     all tiles were gathered in ``store``. Zeros of X show which nodes have no triangle to list.
     """
-    lptr, _, _, ridx, _ = tile
+    lptr, ridx = tile.lptr, tile.ridx
     mark, found, stops = scratch
     rx, rsum = right[0].reshape(-1), rout.reshape(-1)
     for a in span(lo, hi):
@@ -194,9 +211,11 @@ def count_chords(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, off
 
 
 @kernel
-def list_weights(a: int, tile: tuple, scratch: Arrays, weights: ndarray, cells: ndarray) -> None:
+def list_weights(
+    a: int, tile: TriangleTile, scratch: Scratch, weights: ndarray, cells: ndarray
+) -> None:
     """Append (cell, weight) for each listed triangle; ``cells[0]`` counts the pairs."""
-    lptr, _, _, ridx, _ = tile
+    lptr, ridx = tile.lptr, tile.ridx
     mark, found, stops = scratch
     size = lptr[a + 1] - lptr[a]
     count = int(cells[0])
@@ -209,13 +228,13 @@ def list_weights(a: int, tile: tuple, scratch: Arrays, weights: ndarray, cells: 
 
 
 @kernel
-def gather_weights(lo: int, hi: int, tile: tuple, right: Arrays, offsets: ndarray, store: ndarray,
-                   scratch: Arrays) -> None:  # fmt: skip
+def gather_weights(lo: int, hi: int, tile: TriangleTile, right: Arrays, offsets: ndarray,
+                   store: ndarray, scratch: Scratch) -> None:  # fmt: skip
     """Add this tile's links to the lists of weights among the higher neighbours of a block."""
     for a in span(lo, hi):
         if offsets[a + 1] > offsets[a] and list_triangles(a, tile, scratch):
             list_weights(a, tile, scratch, right[0], store[offsets[a] :])
-            unmark(a, tile, scratch[0])
+            unmark(a, tile, scratch.mark)
 
 
 @kernel
@@ -226,14 +245,14 @@ def _fill(matrix: ndarray, size: int, cells: ndarray, scale: float) -> None:
 
 
 @simd_kernel
-def weigh_cliques(lo: int, hi: int, tile: tuple, left: Arrays, right: Arrays, offsets: ndarray,
-                  store: ndarray, lout: ndarray, rout: ndarray, scratch: Arrays,
+def weigh_cliques(lo: int, hi: int, tile: TriangleTile, left: Arrays, right: Arrays,
+                  offsets: ndarray, store: ndarray, lout: ndarray, rout: ndarray, scratch: Scratch,
                   local: ndarray) -> None:  # fmt: skip
     """For each link ij, the sum of w_ik + w_kl over the 4-cliques ijkl, k and l in both orders.
 
     As `count_chords`, with a dense matrix of weights in place of the bits.
     """
-    lptr, _, _, ridx, _ = tile
+    lptr, ridx = tile.lptr, tile.ridx
     mark, found, stops = scratch
     lw, rw = left[0], right[0]
     half = len(local) // 2

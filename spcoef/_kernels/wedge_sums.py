@@ -3,12 +3,10 @@
 Each cycle is met once, from its highest node u and the node w opposite. A first walk over the
 wedges u–v–w, with v and w below u, tallies them by w. A second walk hands each wedge the other
 wedges that share its ends. The cost is the sum over edges of the smaller degree, so hubs are cheap
-(Chiba and Nishizeki; Burkhardt and Harris).
-
-A tile is ``(lptr, lmid, lidx, lend, rptr, ridx)``. Left entries ``lptr[u]:lmid[u]`` are the links
-from u down to v. For such an entry p, right entries ``rptr[v]:lend[p]`` are the links from v to
-the w of this tile. ``tally`` has a row for each w.
+(Chiba and Nishizeki; Burkhardt and Harris). ``tally`` has a row for each w.
 """
+
+from typing import NamedTuple
 
 from numpy import ndarray
 
@@ -17,8 +15,21 @@ from .jit import kernel, span
 Arrays = tuple[ndarray, ...]
 
 
+class WedgeTile(NamedTuple):
+    """Left entries ``lptr[u]:lmid[u]`` are the links from u down to v. For such an entry p, right
+    entries ``rptr[v]:lend[p]`` are the links from v to the w of this tile.
+    """
+
+    lptr: ndarray
+    lmid: ndarray
+    lidx: ndarray
+    lend: ndarray
+    rptr: ndarray
+    ridx: ndarray
+
+
 @kernel
-def count_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays, lout: ndarray,
+def count_cycles(lo: int, hi: int, tile: WedgeTile, left: Arrays, right: Arrays, lout: ndarray,
                  rout: ndarray, tally: ndarray) -> None:  # fmt: skip
     """A∘A³ without the walks that repeat a node.
 
@@ -47,7 +58,7 @@ def count_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays, lo
 
 
 @kernel
-def weigh_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays, lout: ndarray,
+def weigh_cycles(lo: int, hi: int, tile: WedgeTile, left: Arrays, right: Arrays, lout: ndarray,
                  rout: ndarray, tally: ndarray) -> None:  # fmt: skip
     """For each link ij, the sum of w_ik + w_kl over the 4-cycles i–k–l–j.
 
@@ -82,7 +93,7 @@ def weigh_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays, lo
 
 
 @kernel
-def count_directed_cycles(lo: int, hi: int, tile: Arrays, left: Arrays, right: Arrays,
+def count_directed_cycles(lo: int, hi: int, tile: WedgeTile, left: Arrays, right: Arrays,
                           lout: ndarray, rout: ndarray, tally: ndarray) -> None:  # fmt: skip
     """The bi-fans (rows 0 and 3) and bi-parallels (rows 1 and 2) on each arc.
 

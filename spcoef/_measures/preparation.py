@@ -5,9 +5,11 @@ from typing import Any, Literal
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import documented, one_of
+from spcoef._base.arguments import one_of
 from spcoef._base.csr import keep_entries, widened, with_data
-from spcoef._base.intake import canonical, is_dask
+from spcoef._base.docstrings import documented
+from spcoef._base.intake import canonical
+from spcoef._engine.opening import with_transpose
 
 How = Literal["max", "min", "sum", "mean"]
 
@@ -64,12 +66,7 @@ def symmetrize(
            [2, 0]])
     """
     one_of("how", how, ("max", "min", "sum", "mean"))
-    if is_dask(A):
-        from spcoef._engine.blocks.matrices import merge_with_transpose
-
-        return merge_with_transpose(A, combine, how, combined_type(A.dtype, how), memory, blocks)
-    matrix, kind = canonical(A)
-    return kind.matrix(combine(matrix, matrix.T.tocsr(), how))
+    return with_transpose(A, combine, how, memory, blocks)
 
 
 @documented

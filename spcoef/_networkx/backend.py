@@ -14,10 +14,11 @@ import numpy as np
 from spcoef._base.csr import link_ends
 from spcoef._base.intake import canonical
 from spcoef._base.selection import Selection
-from spcoef._engine.adjacency import MemorySource
+from spcoef._engine.arithmetic import ratio
 from spcoef._engine.memory.graph import MemoryGraph
+from spcoef._engine.memory.runner import MemoryAdjacency
 from spcoef._measures.cycles import measures
-from spcoef._measures.cycles.counts import Counts, cycle_count, ratio
+from spcoef._measures.cycles.counts import Counts, cycle_count
 from spcoef._measures.pairwise.local import Local
 from spcoef._measures.truss.measures import truss_links
 
@@ -119,7 +120,7 @@ def jaccard_coefficient(G: BackendGraph, ebunch: Any = None) -> Iterator[tuple[A
         for node in chain.from_iterable(pairs):
             if node not in G.place:
                 raise nx.NodeNotFound(f"Node {node} not in G.")
-    source, job = MemorySource(G.matrix), Local("jaccard", fill_value=0)
+    source, job = MemoryAdjacency(G.matrix), Local("jaccard", fill_value=0)
 
     def scored(stream: Iterator) -> Iterator[tuple[Any, Any, float]]:
         while ends := list(chain.from_iterable(islice(stream, _PAIRS_PER_BATCH))):

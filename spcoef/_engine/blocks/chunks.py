@@ -10,7 +10,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from spcoef._base.csr import offsets
-from spcoef._base.intake import Kind, canonical, check_shape, sorted_csr, sparse_kind
+from spcoef._base.intake import canonical, check_shape, sorted_csr
+from spcoef._base.kinds import Kind, sparse_kind
 
 from .stages import Stage, chunk, scatter
 

@@ -9,15 +9,19 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
+import scipy.sparse as sp
 
-from spcoef._base.budget import parse_budget
-from spcoef._base.intake import Kind
+from spcoef._base.budget import parse_budget, require_memory
+from spcoef._base.csr import at_least
+from spcoef._base.kinds import Kind
 from spcoef._base.threads import thread_cap
-from spcoef._engine.graph import Graph, divided_sum, exact_sum, sum_type
-from spcoef._engine.passes import PASSES, count_type
+from spcoef._engine.arithmetic import divided_sum, exact_sum, sum_type
+from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
+from spcoef._engine.passes import Pass, count_type
 
 from . import shuffle, triangle_tiles, wedge_tiles
-from .chunks import as_array, chunk_kind, read_chunks
+from .chunks import as_array, chunk_kind, per_chunk, read_chunks
+from .rounds import peel_blocks
 from .sizing import block_count, stored_entries
 from .stages import Stage, chunk, scatter
 
@@ -40,8 +44,9 @@ class BlockGraph(Graph):
         read = shuffle.read_weights if weighted else shuffle.read_pattern
         self._chunks, self.kind = read_chunks(A, "graph", read), chunk_kind(A)
         self.n = n = int(A.shape[0])
+        self._memory = memory
         self.count = block_count(A, memory, blocks, weighted=weighted, directed=directed)
-        self._dtype = count_type((1 + directed) * stored_entries.get(A.name, n * n))
+        self._dtype = count_type((1 + directed) * (stored_entries(A, A.name) or n * n))
         # Dask runs blocks side by side; a single one uses the cores itself.
         self._threads = thread_cap() if self.count == 1 else 1
         source = self._chunks.stage
@@ -140,7 +145,7 @@ class BlockGraph(Graph):
         return self._vector(stage, vector.dtype)
 
     def by_edge(self, matrices: list[da.Array]) -> list[da.Array]:
-        return [self._on_chunks(X) for X in matrices]
+        return [self._on_chunks(X, self.kind) for X in matrices]
 
     def links_at(self, level: str) -> da.Array | None:
         if level != "edge" or self.kind == Kind():
@@ -150,7 +155,19 @@ class BlockGraph(Graph):
             stage.add(i, shuffle.link_matrix, self._chunks.stage[i])
         return as_array(self._chunks._replace(stage=stage), Kind(), bool)
 
-    def _on_chunks(self, X: da.Array) -> da.Array:
+    def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> da.Array:
+        return peel_blocks(self, rule, first, last, self._memory)
+
+    def reaching(self, X: da.Array, k: int | None) -> tuple[sp.csr_array, int]:
+        values = self._on_chunks(X, Kind())
+        if k is None:
+            k = max(per_chunk(values, lambda tile: int(tile.data.max(initial=0))))
+        links = sum(per_chunk(values, lambda tile: int((tile.data >= k).sum())))
+        require_memory(100 * links, f"a truss of {links:,} links", "raise k, or use truss_numbers")
+        kept = da.map_blocks(lambda tile: at_least(tile, k)[0], values, meta=values._meta)
+        return kept.compute(), k
+
+    def _on_chunks(self, X: da.Array, kind: Kind) -> da.Array:
         senders = len(self._groups)
         ways, _ = scatter(self._sent, ((s, -1) for s in range(senders)), "route")
         returned = self.each("return-values", shuffle.return_values, X, self._back)
@@ -161,60 +178,60 @@ class BlockGraph(Graph):
         tiles = Stage("tile", [received])
         for i in range(len(self._chunks.stage.tasks)):
             tiles.add(i, getitem, received[i % senders], i // senders)
-        return as_array(self._chunks._replace(stage=tiles), self.kind, sum_type(X.dtype))
+        return as_array(self._chunks._replace(stage=tiles), kind, sum_type(X.dtype))
 
     def _sweep(
-        self, name: str, task: Callable[..., Any], inputs: list, arguments: Callable, lower: bool
+        self, step: Pass, task: Callable[..., Any], inputs: list, arguments: Callable, lower: bool
     ) -> tuple[Stage, Stage]:
         """Run the tiles on one side of the diagonal; return each block's left and right totals.
 
         A block's total passes from one tile to the next, so partial sums never pile up.
         """
-        stage = Stage(f"{name}-tile", inputs, threads=self._threads)
+        stage = Stage(f"{step.name}-tile", inputs, threads=self._threads)
         totals: list[list] = [[None] * self.count, [None] * self.count]
         for pair in combinations_with_replacement(range(self.count), 2):
             i, j = pair[::-1] if lower else pair
             before = totals[0][i], totals[1][j]
-            both = stage.add((i, j), task, *before, name, *arguments(i, j), self.n, self._dtype)
+            both = stage.add((i, j), task, *before, step, *arguments(i, j), self.n, self._dtype)
             totals[0][i] = stage.add((i, j, 0), getitem, both, 0)
             totals[1][j] = stage.add((i, j, 1), getitem, both, 1)
-        left, right = (Stage(f"{name}-total", [stage], side) for side in range(2))
+        left, right = (Stage(f"{step.name}-total", [stage], side) for side in range(2))
         for i in range(self.count):
             left.alias(i, totals[0][i])
             right.alias(i, totals[1][i])
         return left, right
 
-    def _result(self, name: str, stage: Stage) -> da.Array:
-        return self.matrix(stage, PASSES[name].outputs, PASSES[name].dtype(self._dtype))
+    def _result(self, step: Pass, stage: Stage) -> da.Array:
+        return self.matrix(stage, step.outputs, step.dtype(self._dtype))
 
-    def _gather(self, name: str, inputs: tuple[da.Array, ...]) -> Stage:
+    def _gather(self, step: Pass, inputs: tuple[da.Array, ...]) -> Stage:
         upper = self.upper
-        empty = self.each("plan-gather", triangle_tiles.plan_gather, name, upper, self.triangles)
+        empty = self.each("plan-gather", triangle_tiles.plan_gather, step, upper, self.triangles)
         stage = Stage("gather", [empty, upper, *inputs], threads=self._threads)
         for i in range(self.count):
             gathered = empty[i]
             for j in range(i, self.count):
                 # Bit matrices need only the pattern.
-                values = [chunk(X, 0, j) for X in inputs if PASSES[name].real]
+                values = [chunk(X, 0, j) for X in inputs if step.real]
                 gathered = stage.add(
                     i if j == self.count - 1 else (i, j),
                     triangle_tiles.gather_tile,
-                    *(gathered, name, upper[i], upper[j], values, self.n, self._dtype),
+                    *(gathered, step, upper[i], upper[j], values, self.n, self._dtype),
                 )
         return stage
 
-    def _over_triangles(self, name: str, *inputs: da.Array) -> da.Array:
+    def _over_triangles(self, step: Pass, *inputs: da.Array) -> da.Array:
         upper = self.upper
-        gathers = [self._gather(name, inputs)] if PASSES[name].gather else []
+        gathers = [self._gather(step, inputs)] if step.gather else []
 
         def arguments(i: int, j: int) -> tuple:
             values = ([chunk(X, 0, k) for X in inputs] for k in (i, j))
             return upper[i], upper[j], *values, gathers[0][i] if gathers else ()
 
         reads = [upper, *inputs, *gathers]
-        totals = self._sweep(name, triangle_tiles.triangle_tile, reads, arguments, lower=False)
+        totals = self._sweep(step, triangle_tiles.triangle_tile, reads, arguments, lower=False)
         fold = triangle_tiles.fold_triangles
-        return self._result(name, self.each("fold", fold, *totals, name, upper, self._dtype))
+        return self._result(step, self.each("fold", fold, *totals, step, upper, self._dtype))
 
     def _exchange(
         self, label: str, sent: Stage, upward: bool, receive: Callable[..., Any], *arguments: Any
@@ -233,7 +250,7 @@ class BlockGraph(Graph):
         built = self._exchange("sides", sent, True, wedge_tiles.build_sides, self.upper, self.n)
         return self.part(sent, -1), *(self.part(built, k) for k in range(3))
 
-    def _over_wedges(self, name: str, *inputs: da.Array) -> da.Array:
+    def _over_wedges(self, step: Pass, *inputs: da.Array) -> da.Array:
         ways, left, right, places = self._sides
         sides: list[list[Stage]] = [[], []]
         for X in inputs:
@@ -247,9 +264,9 @@ class BlockGraph(Graph):
             return left[i], right[j], places[i] if i == j else None, *values
 
         reads = [left, right, places, *sides[0], *sides[1]]
-        totals = self._sweep(name, wedge_tiles.wedge_tile, reads, arguments, lower=True)
-        sums = self.each("return-sums", wedge_tiles.return_sums, *totals, name, places, self._dtype)
+        totals = self._sweep(step, wedge_tiles.wedge_tile, reads, arguments, lower=True)
+        sums = self.each("return-sums", wedge_tiles.return_sums, *totals, step, places, self._dtype)
         own = self.part(sums, -1)
         return self._result(
-            name, self._exchange("fold", sums, False, wedge_tiles.fold_wedges, own, ways)
+            step, self._exchange("fold", sums, False, wedge_tiles.fold_wedges, own, ways)
         )

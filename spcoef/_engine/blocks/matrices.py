@@ -9,8 +9,9 @@ import scipy.sparse as sp
 from dask.base import tokenize
 
 from spcoef._base.csr import with_data
-from spcoef._base.intake import is_dask, sorted_csr
-from spcoef._measures.masked_product import check_product_shapes, masked_values, product_type
+from spcoef._base.intake import numeric, sorted_csr
+from spcoef._base.kinds import is_dask
+from spcoef._engine.row_products import check_product_shapes, masked_values, product_type
 
 from .chunks import Tiling, as_array, check_array, chunk_kind, merged_cuts, read_chunks, recut
 from .sizing import block_count
@@ -18,7 +19,7 @@ from .stages import Stage
 
 
 def merge_with_transpose(
-    A: da.Array, combine: Callable[..., Any], how: str, dtype: Any, memory: Any, blocks: int | None
+    A: da.Array, combine: Callable[..., Any], how: str, memory: Any, blocks: int | None
 ) -> da.Array:
     """Apply ``combine`` to each tile of A and the same tile of its transpose."""
     source = read_chunks(A, "graph")
@@ -28,7 +29,8 @@ def merge_with_transpose(
     merged = Stage("symmetrize", [ahead.stage, behind.stage], how)
     for i in range(ahead.grid[0] * ahead.grid[1]):
         merged.add(i, combine, ahead.stage[i], behind.stage[i], how)
-    return as_array(Tiling(merged, rows, columns), chunk_kind(A), dtype)
+    empty = sp.csr_array((0, 0), dtype=numeric(np.empty(0, A.dtype)).dtype)
+    return as_array(Tiling(merged, rows, columns), chunk_kind(A), combine(empty, empty, how).dtype)
 
 
 def as_dask(A: Any) -> da.Array:

@@ -1,6 +1,7 @@
 """Truss numbers of a Dask array: rounds over row blocks, until the rest fits in memory."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
 
 import dask.array as da
 import numpy as np
@@ -8,15 +9,28 @@ import numpy as np
 from spcoef._base.budget import available_memory, parse_budget
 from spcoef._base.csr import Rows, from_edges, offsets, pointer_rows
 from spcoef._base.threads import reporting
+from spcoef._engine.graph import Graph, TrussRule
 from spcoef._engine.memory.graph import MemoryGraph
-from spcoef._engine.memory.peeling import peel
-from spcoef._measures.truss.supports import support
 
-from .graph import BlockGraph
 from .stages import Stage
 
 # Peak bytes per remaining link when they are peeled in memory.
 _FINISH_BYTES = 200
+
+
+class Blocks(Protocol):
+    """What the rounds ask of a graph in row blocks."""
+
+    n: int
+    count: int
+    upper: Stage
+    arcs: Any
+
+    def each(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage: ...
+    def of_block(self, value: Any, i: int) -> Any: ...
+    def part(self, stage: Stage, index: int) -> Stage: ...
+    def matrix(self, stage: Stage, rows: int, dtype: Any) -> da.Array: ...
+    def restricted(self, upper: Stage, arcs: Stage) -> Graph: ...
 
 
 class _Block(NamedTuple):
@@ -73,28 +87,28 @@ def _finish(block: _Block, found: np.ndarray | None) -> np.ndarray:
     return numbers
 
 
-def _peel_rest(g: BlockGraph, state: Stage, kind: str, level: int, last: int) -> Stage:
+def _peel_rest(g: Blocks, state: Stage, rule: TrussRule, level: int, last: int) -> Stage:
     """The truss numbers of each block's remaining links, found in the calling process."""
-    parts, directed = g.each("links-left", _links, state).compute(), kind != "undirected"
+    parts, directed = g.each("links-left", _links, state).compute(), rule.directed
     source, target = np.hstack(parts)
     rest = MemoryGraph(from_edges(g.n, source, target, directed=directed), directed=directed)
-    (numbers,) = rest.by_edge([peel(rest, kind, level, last)])
+    (numbers,) = rest.by_edge([rest.peel(rule, level, last)])
     found = numbers[source, target] if len(source) else np.empty(0, np.int64)
-    stage = Stage("peeled", [], state.name, kind, level, last)
+    stage = Stage("peeled", [], state.name, rule.patterns, level, last)
     for i, part in enumerate(np.split(found, np.cumsum([p.shape[1] for p in parts])[:-1])):
         stage.hold(i, part)
     return stage
 
 
-def peel_blocks(g: BlockGraph, kind: str, level: int, last: int, memory: Any) -> da.Array:
-    """As `peel`. A round counts the supports of what is left, and drops the weakest links."""
+def peel_blocks(g: Blocks, rule: TrussRule, level: int, last: int, memory: Any) -> da.Array:
+    """`Graph.peel`. A round counts the supports of what is left, and drops the weakest links."""
     fits = (available_memory() // 2 if memory is None else parse_budget(memory)) // _FINISH_BYTES
-    directed = kind != "undirected"
+    directed = rule.directed
     state = g.each("unpeeled", _start, g.upper, g.arcs if directed else None, last + 1).persist()
     left = sum(links for links, _ in g.each("tally", _tally, state, None).compute())
     with reporting("peeling in rounds", max(0, left - fits)) as advance:
         while left > fits and level <= last:
-            counts = support(g.restricted(g.part(state, 0), g.part(state, 1)), kind)
+            counts = rule.support(g.restricted(g.part(state, 0), g.part(state, 1)))
             tallies = g.each("tally", _tally, state, counts)
             levels = Stage("level", [tallies], level)
             levels.add(0, _level, [tallies[i] for i in range(g.count)], level)
@@ -107,5 +121,5 @@ def peel_blocks(g: BlockGraph, kind: str, level: int, last: int, memory: Any) ->
             now = sum(links for links, _ in g.each("tally", _tally, state, None).compute())
             advance(left - max(now, fits))
             left = now
-    found = _peel_rest(g, state, kind, level, last) if level <= last else None
+    found = _peel_rest(g, state, rule, level, last) if level <= last else None
     return g.matrix(g.each("truss-numbers", _finish, state, found), 1 + directed, np.int64)

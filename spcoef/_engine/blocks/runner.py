@@ -1,7 +1,7 @@
 """Pairwise measures of a Dask array: each task takes a batch and streams the row blocks."""
 
-from collections.abc import Callable
 from functools import partial
+from operator import getitem
 from typing import Any
 
 import dask.array as da
@@ -11,7 +11,8 @@ from dask.base import tokenize
 from spcoef._base.csr import offsets
 from spcoef._base.selection import Selection, by_anchor
 from spcoef._base.threads import thread_cap
-from spcoef._engine.adjacency import Source
+from spcoef._engine.adjacency import Adjacency
+from spcoef._engine.runner import Job, Runner
 
 from .chunks import Tiling, as_array
 from .graph import BlockGraph
@@ -19,12 +20,11 @@ from .sizing import task_budget
 from .stages import Stage, chunk
 from .streaming import BlockRecipe
 
-Job = Callable[[Source, Selection], Any]
 _MOST_TASKS = 4096
 
 
-def _source(recipe: BlockRecipe, degrees: np.ndarray, budget: int) -> Source:
-    return Source(degrees, partial(recipe.visit, kept={}), budget)
+def _source(recipe: BlockRecipe, degrees: np.ndarray, budget: int) -> Adjacency:
+    return Adjacency(degrees, partial(recipe.visit, kept={}), budget)
 
 
 def _radius(*source: Any) -> float:
@@ -43,7 +43,7 @@ def _in_order(parts: list[np.ndarray], order: np.ndarray) -> np.ndarray:
     return values[..., np.argsort(order)]
 
 
-class LazySource:
+class BlockRunner(Runner):
     def __init__(self, A: da.Array, memory: Any, blocks: int | None, *, spectral: bool) -> None:
         g = BlockGraph(A, memory=memory, blocks=blocks)
         self.n, self.kind, self.budget = g.n, g.kind, task_budget(memory)
@@ -65,27 +65,35 @@ class LazySource:
             stage.add(i, partial(_run, job, batch), self._radius, *self._parts)
         return stage
 
-    def by_rows(self, job: Job, rows: np.ndarray, width: int) -> tuple[Stage, tuple[int, ...]]:
+    def _by_rows(self, job: Job, rows: np.ndarray, width: int) -> tuple[Stage, tuple[int, ...]]:
         """The job's result for each batch of rows, and the sizes of the batches."""
         width = max(width, len(rows) // _MOST_TASKS)
         batches = np.split(rows, range(width, len(rows), width))
         return self._stage(job, [Selection(b, None) for b in batches]), tuple(map(len, batches))
 
     def dense_rows(self, job: Job, rows: np.ndarray, width: int, layers: int) -> da.Array:
-        """An array (layer, row, node)."""
-        stage, sizes = self.by_rows(job, rows, width)
+        stage, sizes = self._by_rows(job, rows, width)
         result = Stage("similarity-rows", [stage])
         for i in range(len(sizes)):
             result.alias((0, i, 0), stage[i])
         return result.array(((layers,), sizes, (self.n,)), np.empty((0, 0, 0)))
 
     def sparse_rows(self, job: Job, rows: np.ndarray, width: int, dtype: Any) -> da.Array:
-        stage, sizes = self.by_rows(job, rows, width)
+        stage, sizes = self._by_rows(job, rows, width)
         cuts = tuple(offsets(np.array(sizes)).tolist())
         return as_array(Tiling(stage, cuts, (0, self.n)), self.kind, dtype)
 
+    def best_of_rows(self, job: Job, rows: np.ndarray, width: int, k: int) -> tuple[Any, Any]:
+        both, sizes = self._by_rows(job, rows, width)
+        results = []
+        for part, dtype in enumerate((np.int64, np.float64)):
+            stage = Stage("best-of-rows", [both], part)
+            for i in range(len(sizes)):
+                stage.add((i, 0), getitem, both[i], part)
+            results.append(stage.array((sizes, (k,)), np.empty((0, 0), dtype)))
+        return results[0], results[1]
+
     def pairs(self, job: Job, pairs: np.ndarray, width: int, shape: tuple, dtype: Any) -> da.Array:
-        """An array of the given shape, whose last axis runs over the pairs."""
         groups = by_anchor(pairs[:, 0], width)
         stage = self._stage(job, [Selection(None, pairs[group]) for group in groups])
         order = np.concatenate(groups)

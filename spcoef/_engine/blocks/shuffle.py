@@ -25,7 +25,7 @@ from spcoef._base.csr import (
     taken,
 )
 from spcoef._base.intake import asymmetry_error, canonical, positive_weights
-from spcoef._engine.graph import sum_type
+from spcoef._engine.arithmetic import sum_type
 from spcoef._engine.passes import bit_words
 
 from .chunks import checked

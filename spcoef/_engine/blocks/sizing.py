@@ -16,9 +16,6 @@ TASK_BYTES = {False: 40, True: 160}
 _SMALLEST_BLOCK = 4096
 _PLAINLY_FITS = 2**16
 
-# Entries of the stores that have been opened, by the name of their layer in a task graph.
-stored_entries: dict[str, int] = {}
-
 
 def _held_entries(value: Any) -> int | None:
     """The entries of a matrix that lies in a task graph as data."""
@@ -28,13 +25,18 @@ def _held_entries(value: Any) -> int | None:
     return value.nnz if hasattr(value, "nnz") else None
 
 
+def stored_entries(A: da.Array, name: str) -> int | None:
+    """The entries that a stage in an array's task graph has declared."""
+    return (A.dask.layers[name].collection_annotations or {}).get("entries")
+
+
 def known_entries(A: da.Array) -> int | None:
     """About how many entries an array has, if all its sources are stores or matrices in memory."""
     total = 0
     for name, needs in A.dask.dependencies.items():
         layer = A.dask.layers[name]
-        if name in stored_entries:
-            total += stored_entries[name]
+        if (stored := stored_entries(A, name)) is not None:
+            total += stored
         elif not needs:
             sizes = [_held_entries(v) for v in layer.values()] if layer.is_materialized() else []
             if not sizes or None in sizes:

@@ -7,7 +7,7 @@ from typing import Any
 import dask.array as da
 from dask.base import compute, persist, tokenize
 from dask.delayed import Delayed
-from dask.highlevelgraph import HighLevelGraph
+from dask.highlevelgraph import HighLevelGraph, MaterializedLayer
 from dask.task_spec import Alias, DataNode, List, Task, TaskRef
 
 from spcoef._base.threads import execution
@@ -25,6 +25,9 @@ class Stage:
 
     The name is fixed by the label, the stages or arrays that it reads, and the options.
     """
+
+    # For the chunks of a matrix, how many entries they hold, if that is known beforehand.
+    entries: int | None = None
 
     def __init__(
         self, label: str, inputs: Sequence[Any], *options: Any, threads: int | None = 1
@@ -57,7 +60,9 @@ class Stage:
     @property
     def dask(self) -> HighLevelGraph:
         if not hasattr(self, "_graph"):
-            layers: dict = {self.name: self.tasks}
+            own = MaterializedLayer(self.tasks)
+            own.collection_annotations = {"entries": self.entries}
+            layers: dict = {self.name: own}
             needs = {self.name: {source.name for source in self._inputs}}
             for source in self._inputs:
                 layers.update(source.dask.layers)

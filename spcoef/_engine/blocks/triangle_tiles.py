@@ -6,9 +6,10 @@ import numpy as np
 
 from spcoef._base.csr import Rows, offsets
 from spcoef._base.threads import run_rows
-from spcoef._engine.graph import sum_type
-from spcoef._engine.passes import PASSES
+from spcoef._engine.arithmetic import sum_type
+from spcoef._engine.passes import Pass
 from spcoef._kernels import vectors
+from spcoef._kernels.triangle_sums import TriangleTile
 
 
 def ends(upper: Rows, vector: np.ndarray) -> np.ndarray:
@@ -23,34 +24,34 @@ def add_row_sums(total: Any, upper: Rows, X: np.ndarray, n: int) -> np.ndarray:
     return total
 
 
-def _tile(left: Rows, right: Rows) -> tuple | None:
+def _tile(left: Rows, right: Rows) -> TriangleTile | None:
     """The kernels' tile, or None if no left entry points into the right block."""
     if len(right.idx) and ((left.idx >= right.first) & (left.idx < right.stop)).any():
-        return left.ptr, left.idx, right.ptr, right.idx, right.first
+        return TriangleTile(left.ptr, left.idx, right.ptr, right.idx, right.first)
     return None
 
 
-def _scratch(name: str, left: Rows, right: Rows, n: int) -> tuple:
-    return PASSES[name].triangle_scratch(n, int(np.diff(left.ptr).max()), len(right.idx))
+def _scratch(step: Pass, left: Rows, right: Rows, n: int) -> tuple:
+    return step.triangle_scratch(n, int(np.diff(left.ptr).max()), len(right.idx))
 
 
-def _inputs(name: str, inputs: list[np.ndarray], dtype: type) -> tuple:
-    return tuple(np.ascontiguousarray(X, PASSES[name].dtype(dtype)) for X in inputs)
+def _inputs(step: Pass, inputs: list[np.ndarray], dtype: type) -> tuple:
+    return tuple(np.ascontiguousarray(X, step.dtype(dtype)) for X in inputs)
 
 
-def plan_gather(name: str, upper: Rows, T: np.ndarray) -> tuple[np.ndarray, None]:
+def plan_gather(step: Pass, upper: Rows, T: np.ndarray) -> tuple[np.ndarray, None]:
     """Room for each node's local links. A 4-clique needs three edges with two triangles each."""
-    gather = PASSES[name].gather
+    gather = step.gather
     assert gather is not None
     candidates, corners = (np.diff(offsets(x)[upper.ptr]) for x in (T[0] >= 2, T[0]))
     return offsets(gather.size(np.diff(upper.ptr), corners // 2) * (candidates >= 3)), None
 
 
 def gather_tile(
-    gathered: tuple, name: str, left: Rows, right: Rows, inputs: list, n: int, dtype: type
+    gathered: tuple, step: Pass, left: Rows, right: Rows, inputs: list, n: int, dtype: type
 ) -> tuple[np.ndarray, np.ndarray]:
     """Add the links that the right block holds among the left block's higher neighbours."""
-    gather, (starts, store) = PASSES[name].gather, gathered
+    gather, (starts, store) = step.gather, gathered
     assert gather is not None
     if store is None:
         store = np.zeros(starts[-1], gather.dtype)
@@ -59,20 +60,19 @@ def gather_tile(
         run_rows(
             gather.kernel,
             left.ptr,
-            *(tile, _inputs(name, inputs, dtype), starts, store),
+            *(tile, _inputs(step, inputs, dtype), starts, store),
             cost=8,
-            private=lambda: _scratch(name, left, right, n)[:1],
+            private=lambda: _scratch(step, left, right, n)[:1],
         )
     return starts, store
 
 
-def run_tile(name: str, work: np.ndarray, totals: tuple, sizes: tuple[int, int], dtype: type,
+def run_tile(step: Pass, work: np.ndarray, totals: tuple, sizes: tuple[int, int], dtype: type,
              scratch: Any, *arguments: Any) -> tuple:  # fmt: skip
     """Add one tile of a pass to the running totals of its left and right entries.
 
     The totals are copied and never changed, since Dask may run a task again.
     """
-    step = PASSES[name]
     dtype = step.dtype(dtype)
     pending = [totals]
 
@@ -98,7 +98,7 @@ def run_tile(name: str, work: np.ndarray, totals: tuple, sizes: tuple[int, int],
 def triangle_tile(
     left_total: Any,
     right_total: Any,
-    name: str,
+    step: Pass,
     left: Rows,
     right: Rows,
     left_inputs: list,
@@ -110,22 +110,21 @@ def triangle_tile(
     if not (tile := _tile(left, right)):
         return left_total, right_total
     return run_tile(
-        name,
+        step,
         left.ptr,
         (left_total, right_total),
         (len(left.idx), len(right.idx)),
         dtype,
-        lambda: _scratch(name, left, right, n),
-        *(tile, _inputs(name, left_inputs, dtype), _inputs(name, right_inputs, dtype), *gathered),
+        lambda: _scratch(step, left, right, n),
+        *(tile, _inputs(step, left_inputs, dtype), _inputs(step, right_inputs, dtype), *gathered),
     )
 
 
-def or_zeros(total: Any, name: str, size: int, dtype: type) -> np.ndarray:
+def or_zeros(total: Any, step: Pass, size: int, dtype: type) -> np.ndarray:
     """A running total that only empty tiles have passed on is still None."""
-    step = PASSES[name]
     return np.zeros((step.outputs, size), step.dtype(dtype)) if total is None else total
 
 
-def fold_triangles(as_left: Any, as_right: Any, name: str, upper: Rows, dtype: type) -> np.ndarray:
+def fold_triangles(as_left: Any, as_right: Any, step: Pass, upper: Rows, dtype: type) -> np.ndarray:
     size = len(upper.idx)
-    return or_zeros(as_left, name, size, dtype) + or_zeros(as_right, name, size, dtype)
+    return or_zeros(as_left, step, size, dtype) + or_zeros(as_right, step, size, dtype)

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spcoef._base.csr import Rows, offsets, placed, pointer_rows, sort_keys, taken
-from spcoef._engine.passes import PASSES
+from spcoef._engine.passes import Pass
+from spcoef._kernels.wedge_sums import WedgeTile
 
 from .shuffle import Plan, Route, cut, route
 from .triangle_tiles import or_zeros, run_tile
@@ -80,7 +81,7 @@ def spread_values(pieces: list[np.ndarray], X: np.ndarray, places: Places) -> tu
 def wedge_tile(
     left_total: Any,
     right_total: Any,
-    name: str,
+    step: Pass,
     left: Left,
     right: Right,
     diagonal: Places | None,
@@ -99,24 +100,24 @@ def wedge_tile(
     else:  # w must stay below u, so the walk stops at the mirror entry (v, u)
         lend = placed(diagonal.left, diagonal.arrived)
     return run_tile(
-        name,
+        step,
         left.ptr,
         (left_total, right_total),
         (len(left.idx), len(right.idx)),
         dtype,
-        lambda: (PASSES[name].wedge_scratch(right.width, dtype),),
-        (left.ptr, left.ptr[1:], left.idx, lend, rptr, right.idx),
+        lambda: (step.wedge_scratch(right.width, dtype),),
+        WedgeTile(left.ptr, left.ptr[1:], left.idx, lend, rptr, right.idx),
         *(tuple(left_inputs), tuple(right_inputs)),
     )
 
 
-def return_sums(as_left: Any, as_right: Any, name: str, places: Places, dtype: type) -> dict:
+def return_sums(as_left: Any, as_right: Any, step: Pass, places: Places, dtype: type) -> dict:
     """Split what a block's entries collected by the owner of the edge; key -1 has its own part.
 
     An entry that points down reads the rows of the result in reverse.
     """
-    left = or_zeros(as_left, name, len(places.left), dtype)
-    right = or_zeros(as_right, name, len(places.own) + len(places.arrived), dtype)
+    left = or_zeros(as_left, step, len(places.left), dtype)
+    right = or_zeros(as_right, step, len(places.own) + len(places.arrived), dtype)
     arrived = right.take(places.arrived, axis=1) + left.take(places.left, axis=1)[::-1]
     return {
         -1: right.take(places.own, axis=1)[::-1],

@@ -7,12 +7,17 @@ import numpy as np
 import scipy.sparse as sp
 
 from spcoef._base.budget import require_memory
-from spcoef._base.csr import offsets, pattern, placed, rank_nodes, taken, with_data
+from spcoef._base.csr import Rows, at_least, offsets, pattern, placed, rank_nodes, taken, with_data
 from spcoef._base.intake import canonical, check_symmetric, new_flag, positive_weights
 from spcoef._base.threads import run_rows
-from spcoef._engine.graph import Graph, divided_sum, exact_sum, sum_type
-from spcoef._engine.passes import PASSES, Pass, count_type
+from spcoef._engine.arithmetic import divided_sum, exact_sum, sum_type
+from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
+from spcoef._engine.passes import Pass, count_type
 from spcoef._kernels import ranking, vectors
+from spcoef._kernels.triangle_sums import TriangleTile
+from spcoef._kernels.wedge_sums import WedgeTile
+
+from .peeling import peel_edges
 
 _WAY_OUT = "pass a Dask array, for instance spcoef.open_zarr of a store made by `spcoef convert`"
 # Peak bytes per matrix entry before results are laid out.
@@ -119,9 +124,15 @@ class MemoryGraph(Graph):
         del self.slot
         return [self.kind.matrix(with_data(self.links, data)) for data in values]
 
+    def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> np.ndarray:
+        return peel_edges(self, Rows(0, self.ptr, self.idx), rule, first, last)
+
+    def reaching(self, X: np.ndarray, k: int | None) -> tuple[sp.csr_array, int]:
+        return at_least(with_data(self.links, self.link_values(X)), k)
+
     @property
-    def tile(self) -> tuple:
-        return self.ptr, self.idx, self.ptr, self.idx, 0
+    def tile(self) -> TriangleTile:
+        return TriangleTile(self.ptr, self.idx, self.ptr, self.idx, 0)
 
     @cached_property
     def triangle_work(self) -> np.ndarray:
@@ -162,8 +173,8 @@ class MemoryGraph(Graph):
             total += states.pop()[0]
         return total
 
-    def _over_triangles(self, name: str, *inputs: np.ndarray) -> np.ndarray:
-        step, m = PASSES[name], len(self.idx)
+    def _over_triangles(self, step: Pass, *inputs: np.ndarray) -> np.ndarray:
+        m = len(self.idx)
         dtype = step.dtype(self._dtype)
         inputs = tuple(np.ascontiguousarray(X, dtype) for X in inputs)
         work = self.triangle_work
@@ -177,13 +188,13 @@ class MemoryGraph(Graph):
             step, offsets(work), m, lambda: step.triangle_scratch(self.n, widest, m), *arguments
         )
 
-    def _over_wedges(self, name: str, *inputs: np.ndarray) -> np.ndarray:
-        step, (mirror, work) = PASSES[name], self._wedges
+    def _over_wedges(self, step: Pass, *inputs: np.ndarray) -> np.ndarray:
+        mirror, work = self._wedges
         mirrors = self._full, self._mid, self._edge, mirror
         spread = tuple(np.empty(self._entries, X.dtype) for X in inputs)
         for X, out in zip(inputs, spread, strict=True):
             run_rows(ranking.spread_entries, self._full, *mirrors, X, out, cost=2)
-        tile = self._full, self._mid, self._ranked, mirror, self._full, self._ranked
+        tile = WedgeTile(self._full, self._mid, self._ranked, mirror, self._full, self._ranked)
         sums = self._accumulate(
             step,
             work,

@@ -8,8 +8,9 @@ import numpy as np
 
 from spcoef._base.extras import require
 from spcoef._io.listing import Listing, Options, best_labels
-from spcoef._io.text.edge_list import read_text_table
 from spcoef._io.text.rows import rows_of
+
+from .edge_list import read_text_table
 
 Link = tuple[Any, Any, dict[str, Any], bool]
 

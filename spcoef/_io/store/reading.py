@@ -14,7 +14,7 @@ from zarr.storage import WrapperStore
 from spcoef._base.arguments import whole_number
 from spcoef._base.csr import from_parts
 from spcoef._base.threads import balanced_cuts
-from spcoef._engine.blocks.sizing import blocks_for, stored_entries
+from spcoef._engine.blocks.sizing import blocks_for
 from spcoef._engine.blocks.stages import Stage
 
 from .layout import ANNDATA_CSR, FORMAT_VERSION, Place, damaged
@@ -99,7 +99,7 @@ class Stored:
         stage = Stage("open-zarr", [], str(self.place), identity, self.own.get("folder"), cuts)
         for i, (first, stop) in enumerate(pairwise(cuts)):
             stage.add((i, 0), self.rows, first, stop)
-        stored_entries[stage.name] = entries
+        stage.entries = entries
         chunks = tuple(np.diff(cuts).tolist()), (self.shape[1],)
         return stage.array(chunks, sp.csr_array((0, 0), dtype=data.dtype))
 

@@ -1,1 +1,1 @@
-"""Tables of text: their rows, their layout and their links."""
+"""Tables of text: their rows and their layout."""

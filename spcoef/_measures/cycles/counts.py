@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from spcoef._base.arguments import one_of
-from spcoef._base.intake import is_dask
+from spcoef._engine.arithmetic import ratio
 from spcoef._engine.graph import Graph, Values
 
 
@@ -123,16 +122,6 @@ def cycle_count(g: Graph, closed: Values, cycle: int, level: str) -> Values:
     if level == "graph":
         return g.total(sums, 2 * cycle)
     return sums / 2 if closed.dtype.kind == "f" else sums // 2
-
-
-def ratio(top: Any, bottom: Any, fill_value: float) -> Any:
-    """A share. Rounding can lift one of weighted sums just past 1, so it is capped."""
-    if is_dask(top):
-        return top.map_blocks(ratio, bottom, fill_value, meta=top._meta.astype(float))
-    if isinstance(bottom, int | float):
-        return min(top / bottom, 1.0) if bottom else float(fill_value)
-    out, defined = np.full(bottom.shape, float(fill_value)), bottom != 0
-    return np.minimum(np.divide(top, bottom, out=out, where=defined), 1, out=out, where=defined)
 
 
 def closed_share(counts: Counts, cycle: int, side: str, fill_value: float) -> Values:

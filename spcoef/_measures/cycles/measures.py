@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import LEVELS, Level, documented, one_of
+from spcoef._base.arguments import LEVELS, Level, one_of
+from spcoef._base.docstrings import documented
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.opening import open_graph
 

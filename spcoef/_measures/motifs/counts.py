@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spcoef._base.arguments import documented
+from spcoef._base.docstrings import documented
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.opening import open_graph
 

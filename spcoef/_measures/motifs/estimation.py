@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import documented, fraction, whole_number
-from spcoef._base.intake import computed
+from spcoef._base.arguments import fraction, whole_number
+from spcoef._base.docstrings import documented
+from spcoef._base.kinds import computed
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.opening import open_graph
 

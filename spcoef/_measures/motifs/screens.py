@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import Seed, documented, fraction, one_of, whole_number
+from spcoef._base.arguments import Seed, fraction, one_of, whole_number
 from spcoef._base.csr import from_edges, link_ends, link_keys
+from spcoef._base.docstrings import documented
 from spcoef._base.intake import canonical, simple_graph
 from spcoef._base.random_pairs import pairs_within
 from spcoef._base.threads import Progress, execution

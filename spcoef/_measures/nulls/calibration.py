@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import Seed, documented
-from spcoef._base.intake import Kind
+from spcoef._base.arguments import Seed
+from spcoef._base.docstrings import documented
+from spcoef._base.kinds import Kind
 from spcoef._base.records import Record
 from spcoef._base.threads import Progress, execution
 from spcoef._measures.cycles.records import Coefficients

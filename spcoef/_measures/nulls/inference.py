@@ -7,8 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from spcoef._base.arguments import LEVELS, Level, Seed, documented, fraction, one_of
+from spcoef._base.arguments import LEVELS, Level, Seed, fraction, one_of
 from spcoef._base.csr import entry_rows, link_ends, with_data
+from spcoef._base.docstrings import documented
 from spcoef._base.records import Record
 from spcoef._base.threads import Progress, execution
 from spcoef._kernels.selecting import count_reaching

@@ -6,9 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import expit
 
-from spcoef._base.arguments import Seed, documented, fraction, whole_number
+from spcoef._base.arguments import Seed, fraction, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import from_edges, with_data
+from spcoef._base.docstrings import documented
 from spcoef._base.intake import simple_graph
 from spcoef._base.random_pairs import LINK_BYTES
 from spcoef._kernels.null_graphs import CERTAIN, draw_links

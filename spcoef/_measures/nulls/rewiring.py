@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import Seed, documented, whole_number
+from spcoef._base.arguments import Seed, whole_number
 from spcoef._base.csr import from_edges, link_ends
+from spcoef._base.docstrings import documented
 from spcoef._base.intake import simple_graph
 from spcoef._base.threads import Progress, execution, run_rows
 from spcoef._kernels import null_graphs

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import documented, fraction, whole_number
+from spcoef._base.arguments import fraction, whole_number
 from spcoef._base.budget import require_memory
+from spcoef._base.docstrings import documented
 from spcoef._base.selection import require_dense, select
 from spcoef._base.threads import Progress, execution, reporting
-from spcoef._engine.adjacency import MemorySource
+from spcoef._engine.memory.runner import MemoryAdjacency
 from spcoef._engine.spectrum import leading_eigenvector
 
 
@@ -57,7 +58,7 @@ def simrank_similarity(
     """
     c, tol = fraction("c", c, strict=True), fraction("tol", tol, strict=True)
     with execution(threads, progress):
-        source = MemorySource(A)
+        source = MemoryAdjacency(A)
         n, (rows, pairs) = source.n, select(source.n, rows, pairs)
         way_out = "it needs them even for rows=, so use lhn_similarity or most_similar"
         require_memory(24 * n * n, f"SimRank, with three dense {n:,} × {n:,} matrices,", way_out)
@@ -115,11 +116,12 @@ def blondel_similarity(
     from scipy.sparse.csgraph import connected_components
 
     with execution(threads):
-        source = MemorySource(A)
+        source = MemoryAdjacency(A)
         require_dense(selection := select(source.n, rows, pairs), source.n, 2)
         v, side = np.zeros(source.n), np.zeros(source.n, int)
         if source.degrees.any():
-            radius, v = leading_eigenvector(source)
+            radius, v = leading_eigenvector(source.multiply, source.perron_guess())
+            v = v[:, 0]
             # An even walk joins two nodes if they are connected in the bipartite double cover.
             links = source.ones
             cover = sp.block_array([[None, links], [links, None]])

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import documented, one_of
+from spcoef._base.arguments import one_of
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import entry_rows, keep_entries, offsets, placed, sort_keys
-from spcoef._base.intake import is_dask
+from spcoef._base.docstrings import documented
 from spcoef._base.selection import FEWER, Selection, select
 from spcoef._base.threads import Progress, balanced_cuts, execution, run_rows
-from spcoef._engine.adjacency import MemorySource, Source
+from spcoef._engine.adjacency import Adjacency
+from spcoef._engine.opening import open_runner
 from spcoef._kernels import dots
 
 # The weight of a path's inner node by its degree. Only a path from a node back to itself passes
@@ -41,7 +42,7 @@ _SLICE = 2**15
 LAZY_ROWS = 256
 
 
-def row_sizes(source: Source, steps: int) -> np.ndarray:
+def row_sizes(source: Adjacency, steps: int) -> np.ndarray:
     """A bound on the entries in each row of that power of A."""
     sizes = source.degrees[:, None].astype(float)
     for _ in range(steps - 1):
@@ -50,7 +51,7 @@ def row_sizes(source: Source, steps: int) -> np.ndarray:
     return sizes[:, 0].astype(np.int64)
 
 
-def batches(source: Source, sizes: np.ndarray) -> Iterator[slice]:
+def batches(source: Adjacency, sizes: np.ndarray) -> Iterator[slice]:
     """Runs of rows with about as many entries together as one batch may hold."""
     work, most = offsets(sizes + 1), min(_BATCH_ENTRIES, source.budget // _ENTRY_BYTES + 1)
     cuts = np.unique(balanced_cuts(work, int(work[-1] // most) + 1))
@@ -72,7 +73,7 @@ class Local:
     def dtype(self) -> type:
         return np.int64 if self.metric == "common" else np.float64
 
-    def _all_but_last_step(self, source: Source, rows: np.ndarray) -> sp.csr_array:
+    def _all_but_last_step(self, source: Adjacency, rows: np.ndarray) -> sp.csr_array:
         """L such that L·A sums the weighted paths from these rows."""
         left = source.take(rows)
         for step in range(self.steps - 1):
@@ -81,7 +82,7 @@ class Local:
                 left.data *= _INNER[self.metric](source.degrees[left.indices])
         return left
 
-    def _normalized(self, source: Source, paths: np.ndarray, i: Any, j: Any) -> np.ndarray:
+    def _normalized(self, source: Adjacency, paths: np.ndarray, i: Any, j: Any) -> np.ndarray:
         d, out = source.degrees, np.full(len(paths), float(self.fill_value))
         if self.metric == "excess_sorensen":
             further = d[i] - 1 - source.linked(i, j)
@@ -98,7 +99,7 @@ class Local:
         run_rows(divide, len(paths), cost=4)
         return out
 
-    def rows(self, source: Source, rows: np.ndarray) -> sp.csr_array:
+    def rows(self, source: Adjacency, rows: np.ndarray) -> sp.csr_array:
         """Rows with an entry for each node that a path reaches, in no order."""
         result = source.times(self._all_but_last_step(source, rows))
         result = result if result.data.all() else keep_entries(result, result.data != 0)
@@ -107,7 +108,7 @@ class Local:
         )
         return result
 
-    def _paths_of_pairs(self, source: Source, pairs: np.ndarray) -> np.ndarray:
+    def _paths_of_pairs(self, source: Adjacency, pairs: np.ndarray) -> np.ndarray:
         # A pair's first node is expanded once for all its pairs, and the second is scanned.
         ends = np.empty((2, len(pairs)), np.uint32)
         sizes = source.degrees if self.steps == 2 else row_sizes(source, 2)
@@ -126,7 +127,7 @@ class Local:
             paths[entries] = source.dots((bounds - bounds[0], second[entries]), left)
         return paths.take(place)
 
-    def __call__(self, source: Source, selection: Selection) -> Any:
+    def __call__(self, source: Adjacency, selection: Selection) -> Any:
         rows, pairs = selection
         if pairs is not None:
             return self._normalized(source, self._paths_of_pairs(source, pairs), *pairs.T)
@@ -196,15 +197,9 @@ def neighbor_similarity(
     """
     job = Local(one_of("metric", metric, METRICS), fill_value)
     with execution(threads, progress):
-        if not is_dask(A):
-            source = MemorySource(A)
-            result = job(source, select(source.n, rows, pairs))
-            return source.kind.matrix(result) if pairs is None else source.kind.dense(result)
-        from spcoef._engine.blocks.runner import LazySource
-
-        lazy = LazySource(A, memory, blocks, spectral=False)
-        rows, pairs = select(lazy.n, rows, pairs)
+        runner = open_runner(A, memory, blocks, spectral=False)
+        rows, pairs = select(runner.n, rows, pairs)
         if pairs is None:
-            return lazy.sparse_rows(job, rows, LAZY_ROWS, job.dtype)
+            return runner.sparse_rows(job, rows, LAZY_ROWS, job.dtype)
         # Every task passes over all blocks, so there are few.
-        return lazy.pairs(job, pairs, max(LAZY_ROWS, lazy.n // 8), (len(pairs),), job.dtype)
+        return runner.pairs(job, pairs, max(LAZY_ROWS, runner.n // 8), (len(pairs),), job.dtype)

@@ -1,18 +1,18 @@
 """The most similar nodes, in memory bounded by a batch."""
 
 from dataclasses import dataclass
-from operator import getitem
 from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import documented, one_of, whole_number
+from spcoef._base.arguments import one_of, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import pattern
-from spcoef._base.intake import is_dask
+from spcoef._base.docstrings import documented
 from spcoef._base.selection import Selection, select
 from spcoef._base.threads import Progress, execution, run_jobs, run_rows
-from spcoef._engine.adjacency import MemorySource, Source
+from spcoef._engine.adjacency import Adjacency
+from spcoef._engine.opening import open_runner
 from spcoef._kernels.selecting import best_entries
 
 from .local import LAZY_ROWS, METRICS, Local, batches, row_sizes
@@ -28,7 +28,9 @@ class Nearest:
     k: int
     exclude_neighbors: bool
 
-    def _fill(self, source: Source, rows: np.ndarray, top: np.ndarray, nodes: np.ndarray) -> None:
+    def _fill(
+        self, source: Adjacency, rows: np.ndarray, top: np.ndarray, nodes: np.ndarray
+    ) -> None:
         n = source.n
         if isinstance(self.measure, Local):
             matrix = self.measure.rows(source, rows)
@@ -42,7 +44,7 @@ class Nearest:
         arguments = ptr, idx, scores.view(np.int64), pattern(banned), top.view(np.int64), nodes
         run_rows(best_entries, ptr, *arguments, private=lambda: (np.zeros(n, np.uint32),))
 
-    def __call__(self, source: Source, selection: Selection) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, source: Adjacency, selection: Selection) -> tuple[np.ndarray, np.ndarray]:
         rows, shape = selection.rows, (len(selection.rows), self.k)
         require_memory(
             17 * len(rows) * self.k,
@@ -50,10 +52,8 @@ class Nearest:
             "lower k or select rows=",
         )
         top, nodes = np.zeros(shape), np.full(shape, -1)
-        # Solves use all threads themselves. Streamed blocks are visited by one thread at a time.
-        workers = (
-            None if isinstance(self.measure, Local) and isinstance(source, MemorySource) else 1
-        )
+        # Solves use all threads themselves.
+        workers = None if isinstance(self.measure, Local) and not source.streamed else 1
         if isinstance(self.measure, Local):
             parts = list(batches(source, row_sizes(source, self.measure.steps)[rows]))
         else:
@@ -69,23 +69,6 @@ class Nearest:
         np.minimum.accumulate(top, axis=1, out=top)
         top[nodes < 0] = np.nan
         return nodes, top
-
-
-def _lazily(A: Any, job: Nearest, rows: Any, memory: Any, blocks: int | None) -> tuple[Any, Any]:
-    from spcoef._engine.blocks.runner import LazySource
-    from spcoef._engine.blocks.stages import Stage
-
-    spectral = isinstance(job.measure, Walks)
-    lazy = LazySource(A, memory, blocks, spectral=spectral)
-    width = batch_width(lazy.n, 1, lazy.budget) if spectral else LAZY_ROWS
-    both, sizes = lazy.by_rows(job, select(lazy.n, rows).rows, width)
-    results = []
-    for part, dtype in enumerate((np.int64, np.float64)):
-        stage = Stage("most-similar", [both], part)
-        for i in range(len(sizes)):
-            stage.add((i, 0), getitem, both[i], part)
-        results.append(stage.array((sizes, (job.k,)), np.empty((0, 0), dtype)))
-    return results[0], results[1]
 
 
 @documented
@@ -141,8 +124,7 @@ def most_similar(
         measure = Walks(metric == "lhn", (alpha if metric == "lhn" else phi,), tol, None)
     job = Nearest(measure, whole_number("k", k, least=1), exclude_neighbors)
     with execution(threads, progress):
-        if is_dask(A):
-            return _lazily(A, job, rows, memory, blocks)
-        source = MemorySource(A)
-        nodes, scores = job(source, select(source.n, rows))
-        return source.kind.dense(nodes), source.kind.dense(scores)
+        spectral = isinstance(measure, Walks)
+        runner = open_runner(A, memory, blocks, spectral=spectral)
+        width = batch_width(runner.n, 1, runner.budget) if spectral else LAZY_ROWS
+        return runner.best_of_rows(job, select(runner.n, rows).rows, width, job.k)

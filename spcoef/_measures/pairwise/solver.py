@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spcoef._base.threads import run_rows, thread_count
-from spcoef._engine.adjacency import MemorySource, Source, column_sums
+from spcoef._engine.adjacency import Adjacency, column_sums
 from spcoef._kernels import krylov
 
 # More columns at once gain no speed, since the vectors outgrow the caches.
@@ -20,9 +20,9 @@ def batch_width(n: int, shifts: int, budget: int) -> int:
     return int(np.clip(_columns_that_fit(n, shifts, budget), 1, WIDEST))
 
 
-def solves_at_once(source: Source, shifts: int) -> int:
+def solves_at_once(source: Adjacency, shifts: int) -> int:
     """Solves side by side beat threads within one, which trade vectors between their caches."""
-    if not isinstance(source, MemorySource):  # streamed blocks are visited by one thread
+    if source.streamed:
         return 1
     fitting = _columns_that_fit(source.n, shifts, source.budget) // WIDEST
     return int(np.clip(fitting, 1, thread_count()))
@@ -35,7 +35,7 @@ def _aligned_zeros(*shape: int) -> np.ndarray:
 
 
 def inverse_columns(
-    source: Source, phis: np.ndarray, nodes: np.ndarray, tol: float, maxiter: int | None
+    source: Adjacency, phis: np.ndarray, nodes: np.ndarray, tol: float, maxiter: int | None
 ) -> np.ndarray:
     """An array (φ, n, node) whose residuals have norms of at most ``tol``. Each φ·λ₁ is below 1.
 

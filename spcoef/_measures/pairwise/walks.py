@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import documented, fraction, non_negative, whole_number
-from spcoef._base.intake import is_dask
-from spcoef._base.selection import Selection, anchored, by_anchor, require_dense, select
+from spcoef._base.arguments import fraction, non_negative, whole_number
+from spcoef._base.docstrings import documented
+from spcoef._base.selection import Selection, anchored, by_anchor, select
 from spcoef._base.threads import Progress, execution, run_jobs
-from spcoef._engine.adjacency import MemorySource, Source
+from spcoef._engine.adjacency import Adjacency
+from spcoef._engine.opening import open_runner
 from spcoef._kernels.krylov import scaled_rows
 
 from .solver import batch_width, inverse_columns, solves_at_once
@@ -53,7 +54,7 @@ class Walks:
             )
         return phis.astype(float)
 
-    def __call__(self, source: Source, selection: Selection) -> np.ndarray:
+    def __call__(self, source: Adjacency, selection: Selection) -> np.ndarray:
         (rows, pairs), d = selection, source.degrees
         phis = self._phis(source.radius)
         width = batch_width(source.n, len(phis), source.budget)
@@ -84,18 +85,16 @@ class Walks:
 
 
 def _scores(A: Any, job: Walks, many: bool, rows: Any, pairs: Any, memory: Any, blocks: Any) -> Any:
-    layers, layer = len(job.parameters), slice(None) if many else 0
-    if not is_dask(A):
-        source = MemorySource(A)
-        require_dense(selection := select(source.n, rows, pairs), source.n, layers)
-        return source.kind.dense(job(source, selection)[layer])
-    from spcoef._engine.blocks.runner import LazySource
-
-    lazy = LazySource(A, memory, blocks, spectral=True)
-    (rows, pairs), width = select(lazy.n, rows, pairs), batch_width(lazy.n, layers, lazy.budget)
+    layers, runner = len(job.parameters), open_runner(A, memory, blocks, spectral=True)
+    (rows, pairs), width = (
+        select(runner.n, rows, pairs),
+        batch_width(runner.n, layers, runner.budget),
+    )
     if pairs is None:
-        return lazy.dense_rows(job, rows, width, layers)[layer]
-    return lazy.pairs(job, anchored(pairs), width, (layers, len(pairs)), float)[layer]
+        scores = runner.dense_rows(job, rows, width, layers)
+    else:
+        scores = runner.pairs(job, anchored(pairs), width, (layers, len(pairs)), float)
+    return scores if many else scores[0, ...]
 
 
 def _values(parameter: Any) -> tuple:

@@ -7,16 +7,15 @@ from typing import Any, Literal
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import LEVELS, Level, documented, one_of, whole_number
-from spcoef._base.budget import require_memory
-from spcoef._base.csr import from_parts, keep_entries, offsets, with_data
-from spcoef._base.intake import Kind
+from spcoef._base.arguments import LEVELS, Level, one_of, whole_number
+from spcoef._base.csr import from_parts, offsets
+from spcoef._base.docstrings import documented
+from spcoef._base.kinds import Kind
 from spcoef._base.threads import Progress, execution
-from spcoef._engine.memory.graph import MemoryGraph
-from spcoef._engine.memory.peeling import ALL_LEVELS, peel
+from spcoef._engine.graph import ALL_LEVELS, Graph, Values
 from spcoef._engine.opening import open_graph
 
-from .supports import KINDS, triangle_counts
+from .supports import DIRECTED_KINDS, rule_of, triangle_counts
 
 TrussKind = Literal["undirected", "cycle", "flow"]
 
@@ -66,21 +65,19 @@ def directed_triangles(
     >>> spcoef.directed_triangles(np.ones((3, 3)), kind="flow", level="graph", distinct=True)
     1
     """
-    one_of("kind", kind, KINDS[1:])
+    one_of("kind", kind, DIRECTED_KINDS)
     one_of("level", level, LEVELS)
     with execution(threads, progress):
         g = open_graph(A, directed=True, memory=memory, blocks=blocks)
         return g.deliver(level, [triangle_counts(g, kind, level, distinct)])[0]
 
 
-def _peeled(A: Any, kind: str, first: int, last: int, memory: Any, blocks: Any) -> tuple[Any, Any]:
-    directed = one_of("kind", kind, KINDS) != "undirected"
-    g: Any = open_graph(A, directed=directed, memory=memory, blocks=blocks)
-    if isinstance(g, MemoryGraph):
-        return g, peel(g, kind, first, last)
-    from spcoef._engine.blocks.rounds import peel_blocks
-
-    return g, peel_blocks(g, kind, first, last, memory)
+def _peeled(
+    A: Any, kind: str, first: int, last: int, memory: Any, blocks: Any
+) -> tuple[Graph, Values]:
+    rule = rule_of(kind)
+    g = open_graph(A, directed=rule.directed, memory=memory, blocks=blocks)
+    return g, g.peel(rule, first, last)
 
 
 @documented
@@ -144,23 +141,6 @@ class Truss:
     k: int
 
 
-def at_least(numbers: Any, k: int | None) -> tuple[sp.csr_array, int]:
-    """The links of a CSR edge result whose truss number reaches k, or the largest; and that k."""
-    if not sp.issparse(numbers):
-        from spcoef._engine.blocks.chunks import per_chunk
-
-        if k is None:
-            k = max(per_chunk(numbers, lambda tile: int(tile.data.max(initial=0))))
-        links = sum(per_chunk(numbers, lambda tile: int((tile.data >= k).sum())))
-        require_memory(100 * links, f"a truss of {links:,} links", "raise k, or use truss_numbers")
-        return numbers.map_blocks(
-            lambda tile: at_least(tile, k)[0], meta=numbers._meta
-        ).compute(), k
-    k = int(numbers.data.max(initial=0)) if k is None else k
-    links = keep_entries(numbers, numbers.data >= k)
-    return with_data(links, np.ones(links.nnz, np.int64)), k
-
-
 def truss_links(
     A: Any, k: int | None, kind: str, memory: Any = None, blocks: int | None = None
 ) -> tuple[sp.csr_array, int, Kind]:
@@ -168,8 +148,7 @@ def truss_links(
     # For one k, the levels below it merge into a single one.
     levels = (0, ALL_LEVELS) if k is None else (min(whole_number("k", k) - 1, ALL_LEVELS),) * 2
     g, numbers = _peeled(A, kind, *levels, memory, blocks)
-    like, g.kind = g.kind, Kind()
-    return *at_least(g.by_edge([numbers])[0], k), Kind() if g.links is None else like
+    return *g.reaching(numbers, k), Kind() if g.links is None else g.kind
 
 
 def components(links: sp.csr_array, k: int, kind: Kind) -> list[Truss]:

@@ -5,27 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import Seed, documented, one_of
+from spcoef._base.arguments import Seed
+from spcoef._base.docstrings import documented
 from spcoef._base.intake import simple_graph
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.memory.graph import MemoryGraph
-from spcoef._engine.memory.peeling import peel
 from spcoef._engine.trials import summed_trials
 from spcoef._measures.cycles.counts import Counts, structural
 from spcoef._measures.nulls.rewiring import Rewiring
 
 from .measures import TrussKind
-from .supports import KINDS, triangle_counts
+from .supports import DIRECTED_KINDS, RULES, rule_of, triangle_counts
 
 
 def _link_numbers(g: MemoryGraph, kind: str) -> np.ndarray:
     """The truss number of each link; an undirected one counts once."""
-    numbers = peel(g, kind)
+    numbers = g.peel(RULES[kind])
     return numbers[0] if kind == "undirected" else numbers[g.arcs > 0]
 
 
 def _histogram(A: Any, kind: str) -> np.ndarray:
-    directed = one_of("kind", kind, KINDS) != "undirected"
+    directed = rule_of(kind).directed
     return np.bincount(_link_numbers(MemoryGraph(A, directed=directed), kind))
 
 
@@ -188,7 +188,7 @@ def truss_abundance(
     True
     """
     with execution(threads, progress):
-        directed = one_of("kind", kind, KINDS) != "undirected"
+        directed = rule_of(kind).directed
         matrix, _ = simple_graph(A, directed=directed)
         trial = partial(_rewired_histogram, Rewiring(matrix, directed), kind)
         null = summed_trials(trial, samples, rng, client, _add_histograms)
@@ -238,8 +238,14 @@ def truss_summary(
             "max_cycle_truss": int(cycle.max(initial=0)),
             "max_flow_truss": int(flow.max(initial=0)),
             "transitivity": structural(Counts(g), 3, "graph", np.nan),
-            **{f"{kind}_triples": triangle_counts(g, kind, "graph", True) for kind in KINDS[1:]},
+            **{
+                f"{kind}_triples": triangle_counts(g, kind, "graph", True)
+                for kind in DIRECTED_KINDS
+            },
             "mutual_links": 2 * int(g.arcs.all(axis=0).sum()),
-            **{f"{kind}_triangles": triangle_counts(g, kind, "graph", False) for kind in KINDS[1:]},
+            **{
+                f"{kind}_triangles": triangle_counts(g, kind, "graph", False)
+                for kind in DIRECTED_KINDS
+            },
             "overlap": overlap(cycle, flow, np.nan),
         }

@@ -1,8 +1,7 @@
 """The triangles on each link of a directed graph, as masked products."""
 
-from spcoef._engine.graph import Graph, Values
-
-KINDS = ("undirected", "cycle", "flow")
+from spcoef._base.arguments import one_of
+from spcoef._engine.graph import Graph, TrussRule, Values
 
 
 def cycle_support(g: Graph, D: Values) -> Values:
@@ -16,10 +15,16 @@ def flow_support(g: Graph, D: Values) -> Values:
     return D * (g.product(D, D + Dt) + g.product(Dt, D))
 
 
-def support(g: Graph, kind: str) -> Values:
-    if kind == "undirected":
-        return g.triangles
-    return (cycle_support if kind == "cycle" else flow_support)(g, g.arcs)
+RULES = {
+    "undirected": TrussRule(False, lambda g: g.triangles, ((0, 0),)),
+    "cycle": TrussRule(True, lambda g: cycle_support(g, g.arcs), ((1, 0),)),
+    "flow": TrussRule(True, lambda g: flow_support(g, g.arcs), ((0, 0), (0, 1), (1, 1))),
+}
+DIRECTED_KINDS = ("cycle", "flow")
+
+
+def rule_of(kind: str) -> TrussRule:
+    return RULES[one_of("kind", kind, RULES)]
 
 
 def distinct_support(g: Graph, kind: str, on_arcs: bool) -> Values:
@@ -39,7 +44,7 @@ def distinct_support(g: Graph, kind: str, on_arcs: bool) -> Values:
 
 
 def triangle_counts(g: Graph, kind: str, level: str, distinct: bool) -> Values:
-    X = distinct_support(g, kind, level == "edge") if distinct else support(g, kind)
+    X = distinct_support(g, kind, level == "edge") if distinct else RULES[kind].support(g)
     if level == "edge":
         return X
     sums = g.row_sums(X if distinct else X[:1] + X[1:])

@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from spcoef._io.columns import Where, first_row, from_columns
-from spcoef._io.formats.matrices import from_table, is_table
 from spcoef._io.listing import Listing, Options, option
 from spcoef._io.names import choose_columns, likely_ends, named_ends
+from spcoef._io.text.layout import Layout, find_layout, sample_rows
+from spcoef._io.text.rows import WHITESPACE, Row, comment_marks, is_number, mostly_numbers, rows_of
 
-from .layout import Layout, find_layout, sample_rows
-from .rows import WHITESPACE, Row, comment_marks, is_number, mostly_numbers, rows_of
+from .matrices import from_table, is_table
 
 
 def _regular(text: bytes, layout: Layout, chosen: dict[str, int], options: Options) -> Any:

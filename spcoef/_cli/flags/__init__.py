@@ -1,0 +1,1 @@
+"""The flags of each command. They import no library, so that ``--help`` answers at once."""

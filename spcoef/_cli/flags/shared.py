@@ -1,0 +1,60 @@
+"""The flags that several commands have."""
+
+import argparse
+from typing import Any
+
+LEVEL: Any = {"choices": ["node", "edge", "graph"], "default": "node", "help": "default: node"}
+WEIGHTED: Any = {"action": "store_true", "help": "use the weights of the links"}
+
+
+def add_switch(group: Any, flag: str, help: str) -> None:
+    """A flag with a --no- form. Given neither, the value is detected."""
+    group.add_argument(flag, action=argparse.BooleanOptionalAction, help=help)
+
+
+def add_reading(parser: argparse.ArgumentParser, *, any_format: bool) -> None:
+    group = parser.add_argument_group("reading (each is detected unless given)")
+    add = group.add_argument
+    add_switch(group, "--directed", "whether links have a direction")
+    add(
+        "--undirected", dest="directed", action="store_false", default=None, help="as --no-directed"
+    )
+    add("--source", metavar="COLUMN", help="by name, or counted from 0")
+    add("--target", metavar="COLUMN")
+    add("--weight", metavar="COLUMN", help="the weights to use; implies --weighted")
+    add_switch(group, "--header", "whether the first row names the columns")
+    add("--delimiter", help="one character, 'tab' or 'space'")
+    add("--comments", metavar="CHARACTERS", help="what starts a comment line")
+    add("--skip-rows", type=int, default=0, metavar="N", help="lines to pass over at the top")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
+    add("--encoding")
+    if any_format:
+        add_switch(group, "--two-mode", "keep sources and targets apart as two sets of nodes")
+        add("--format", help="edges, table, mtx, gexf, graphml, pajek, gml, parquet, npz or mat")
+        add("--member", metavar="NAME", help="the file in an archive, or the variable or network")
+        add("--max-bytes", type=int, metavar="N", help="the limit on the unpacked size")
+
+
+def add_running(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("running")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    group.add_argument("--threads", type=int, metavar="N", help="the most cores to use")
+    add_switch(group, "--progress", "show progress bars (default: on a terminal)")
+    return group
+
+
+def add_measure(commands: Any, name: str, help: str, *, blocks: bool = True) -> Any:
+    parser = commands.add_parser(name, help=help, description=help)
+    parser.add_argument("file", metavar="FILE", help="a network file, or a store")
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="write a .csv, .tsv, .json or .parquet table; - prints CSV",
+    )
+    parser.add_argument("--plot", metavar="FILE.png", help="draw a figure (.png, .pdf or .svg)")
+    add_reading(parser, any_format=True)
+    running = add_running(parser)
+    if blocks:
+        running.add_argument("--memory", metavar="SIZE", help="for one Dask task, such as 500MB")
+    return parser.add_argument

@@ -1,0 +1,55 @@
+"""Pairwise measures of a graph in memory: one block, and one batch."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from spcoef._base.csr import Rows
+from spcoef._base.intake import simple_graph
+from spcoef._base.selection import Selection, require_dense
+from spcoef._engine.adjacency import Adjacency
+from spcoef._engine.runner import Job, Runner
+
+# What the vectors of one batch may take for a graph in memory.
+_BATCH_BYTES = 2**30
+
+
+class MemoryAdjacency(Adjacency):
+    """A single block."""
+
+    streamed = False
+
+    def __init__(self, A: Any) -> None:
+        self._links, self.kind = simple_graph(A)
+        block = Rows.of(self._links)
+        super().__init__(np.diff(block.ptr), lambda visitor: visitor(block), _BATCH_BYTES)
+
+    def matrix(self, block: Rows) -> sp.csr_array:
+        return self.ones
+
+    @cached_property
+    def ones(self) -> sp.csr_array:
+        links = self._links
+        return sp.csr_array((np.ones(links.nnz), links.indices, links.indptr), shape=links.shape)
+
+
+class MemoryRunner(Runner):
+    def __init__(self, A: Any) -> None:
+        self.adjacency = MemoryAdjacency(A)
+        self.n, self.kind, self.budget = self.adjacency.n, self.adjacency.kind, _BATCH_BYTES
+
+    def dense_rows(self, job: Job, rows: np.ndarray, width: int, layers: int) -> Any:
+        require_dense(selection := Selection(rows, None), self.n, layers)
+        return self.kind.dense(job(self.adjacency, selection))
+
+    def sparse_rows(self, job: Job, rows: np.ndarray, width: int, dtype: Any) -> Any:
+        return self.kind.matrix(job(self.adjacency, Selection(rows, None)))
+
+    def best_of_rows(self, job: Job, rows: np.ndarray, width: int, k: int) -> tuple[Any, Any]:
+        nodes, scores = job(self.adjacency, Selection(rows, None))
+        return self.kind.dense(nodes), self.kind.dense(scores)
+
+    def pairs(self, job: Job, pairs: np.ndarray, width: int, shape: tuple, dtype: Any) -> Any:
+        return self.kind.dense(job(self.adjacency, Selection(None, pairs)))
