@@ -5,8 +5,6 @@ from ._io.reading import read as read
 from ._io.store.reading import open_zarr as open_zarr
 from ._io.store.writing import to_zarr as to_zarr
 from ._measures.cycles.measures import census as census
-from ._measures.cycles.measures import closure as closure
-from ._measures.cycles.measures import clustering as clustering
 from ._measures.cycles.measures import coefficients as coefficients
 from ._measures.cycles.measures import complementarity as complementarity
 from ._measures.cycles.measures import quadrangles as quadrangles
@@ -14,6 +12,8 @@ from ._measures.cycles.measures import similarity as similarity
 from ._measures.cycles.measures import triangles as triangles
 from ._measures.cycles.records import Census as Census
 from ._measures.cycles.records import Coefficients as Coefficients
+from ._measures.cycles.shares import closure as closure
+from ._measures.cycles.shares import clustering as clustering
 from ._measures.masked_product import masked_matmul as masked_matmul
 from ._measures.motifs.counts import motif_counts as motif_counts
 from ._measures.motifs.estimation import MotifEstimate as MotifEstimate
@@ -42,6 +42,7 @@ from ._measures.pairwise.nearest import most_similar as most_similar
 from ._measures.pairwise.walks import katz_similarity as katz_similarity
 from ._measures.pairwise.walks import lhn_similarity as lhn_similarity
 from ._measures.preparation import largest_component as largest_component
+from ._measures.preparation import prepare as prepare
 from ._measures.preparation import symmetrize as symmetrize
 from ._measures.truss.measures import Truss as Truss
 from ._measures.truss.measures import directed_triangles as directed_triangles

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import Seed, fraction, non_negative, whole_number
+from spcoef._base.aliases import GraphLike, Seed
+from spcoef._base.arguments import fraction, non_negative, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import from_edges, link_ends
 from spcoef._base.docstrings import documented
-from spcoef._base.intake import simple_graph
+from spcoef._base.intake import intake
 from spcoef._base.random_pairs import LINK_BYTES, pairs_between, pairs_within
 from spcoef._kernels import growth
 
@@ -69,7 +70,7 @@ def bipartite(left: int, right: int, p: float, *, rng: Seed = None) -> sp.csr_ar
 
 
 def _seed_links(start: Any, n: int, directed: bool) -> tuple[int, np.ndarray]:
-    matrix, _ = simple_graph(start, directed=directed)
+    matrix = intake(start).simple(directed=directed)
     if not 1 <= matrix.shape[0] <= n:
         raise ValueError(f"the starting graph has {matrix.shape[0]} nodes, but n is {n}")
     return matrix.shape[0], np.column_stack(link_ends(matrix, directed)).astype(np.int64).ravel()
@@ -77,7 +78,7 @@ def _seed_links(start: Any, n: int, directed: bool) -> tuple[int, np.ndarray]:
 
 @documented
 def preferential_attachment(
-    n: int, links: int, *, start: Any = None, rng: Seed = None
+    n: int, links: int, *, start: GraphLike | None = None, rng: Seed = None
 ) -> sp.csr_array:
     """Grow a graph by linking each new node to old ones chosen in proportion to their degrees.
 
@@ -112,7 +113,12 @@ def preferential_attachment(
 
 @documented
 def duplication(
-    n: int, p: float, *, directed: bool = False, start: Any = None, rng: Seed = None
+    n: int,
+    p: float,
+    *,
+    directed: bool | None = None,
+    start: GraphLike | None = None,
+    rng: Seed = None,
 ) -> sp.csr_array:
     """Grow a graph by copying random nodes. Each copy is also linked to its model.
 
@@ -121,8 +127,9 @@ def duplication(
     n : int
     p : float
         The probability that the copy keeps each link of its model.
-    directed : bool
-        Copied links keep their direction, and the link to the model takes a random one.
+    directed : bool, optional
+        Copied links keep their direction, and the link to the model takes a random one. The default
+        is what `start` says, if it is a `Network`.
     start : matrix or graph, optional
         The graph to grow from. The default is one node.
     $rng
@@ -139,7 +146,8 @@ def duplication(
     """
     n, p = whole_number("n", n, least=1), fraction("p", p)
     generator = np.random.default_rng(rng)
-    grown, ends = _seed_links([[0]] if start is None else start, n, directed)
+    net = intake([[0]] if start is None else start, instead="directed=True")
+    grown, ends = _seed_links(net, n, directed := net.is_directed(directed))
     used, latest, earlier = len(ends), np.full(n, -1), np.empty_like(ends)
     growth.thread_ends(ends, 0, used, latest, earlier)
     while grown < n:

@@ -1,17 +1,10 @@
 import importlib
+import pkgutil
 import sys
+from pathlib import Path
 
-TOPICS = (
-    "census",
-    "limits",
-    "blocks",
-    "nulls",
-    "truss",
-    "pairwise",
-    "motifs",
-    "coverage",
-    "ecosystem",
-)
+MODULES = (module.name for module in pkgutil.iter_modules([Path(__file__).parent]))
+TOPICS = [name for name in MODULES if name not in ("__main__", "harness")]
 
 for topic in sys.argv[1:] or TOPICS:
     if topic not in TOPICS:

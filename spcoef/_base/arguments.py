@@ -1,14 +1,12 @@
 """Checks of the options that many functions share."""
 
 import numbers
+import sys
+import warnings
 from collections.abc import Collection
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-
-Level = Literal["node", "edge", "graph"]
-LEVELS = ("node", "edge", "graph")
-Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 
 def one_of(name: str, value: Any, choices: Collection[Any]) -> Any:
@@ -35,3 +33,19 @@ def non_negative(name: str, value: Any) -> float:
     if not isinstance(value, numbers.Real) or not 0 <= float(value) < np.inf:
         raise ValueError(f"{name} must be a finite number of at least 0, not {value!r}")
     return float(value)
+
+
+class Default(float):
+    """A default that can be told from the same number passed on purpose."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the caller's own line, however deep in the package this is."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("spcoef."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
+
+
+def warn_unused(option: str, choice: str, takes: str = "") -> None:
+    warn(f"{option}= has no effect with {choice}" + f", which takes {takes}=" * bool(takes))

@@ -6,11 +6,18 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_BY = """by : {"label", "position"}, optional
+    How nodes are named. By default integers are positions, and anything else is a label."""
 _SHARED = {
-    "A": """A : matrix or graph
-    The adjacency matrix: SciPy sparse, ``sparse``, dense, or a NetworkX or igraph graph.""",
-    "A_lazy": """A : matrix or graph
-    The adjacency matrix: SciPy sparse, ``sparse``, dense, Dask, or a NetworkX or igraph graph.""",
+    "A": """A : Network, matrix or graph
+    A `Network`, an adjacency matrix (sparse, dense or a data frame), or a NetworkX or igraph
+    graph.""",
+    "A_lazy": """A : Network, matrix or graph
+    A `Network`, an adjacency matrix (sparse, dense, Dask or a data frame), or a NetworkX or igraph
+    graph.""",
+    "directed": """directed : bool, optional
+    Whether links have a direction. The default is what a `Network` says, and otherwise false.""",
+    "by": _BY,
     "level": """level : {"node", "edge", "graph"}
     Return a vector of length n, a matrix on the links of `A`, or a scalar.""",
     "weighted": """weighted : bool
@@ -39,10 +46,11 @@ weighted : bool
     Run the samples on its workers. The result is the same as on threads.""",
     "truss_kind": """kind : {"undirected", "cycle", "flow"}
     The triangles that count: of a symmetric matrix, directed 3-cycles, or feed-forward loops.""",
-    "selection": """rows : sequence of int, optional
+    "selection": f"""rows : sequence, optional
     The nodes whose similarity to all nodes is wanted. The default is every node.
 pairs : array of shape (p, 2), optional
-    The pairs of nodes whose similarity is wanted, in place of `rows`.""",
+    The pairs of nodes whose similarity is wanted, in place of `rows`.
+{_BY}""",
     "selected": """array
     Of shape (len(rows), n), (p,) or (n, n).""",
     "motifs": """motifs : str or sequence of str, optional

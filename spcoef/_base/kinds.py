@@ -29,13 +29,15 @@ def computed(A: Any, *results: Any) -> tuple:
 class Kind:
     """The family of the caller's matrix, in which results are returned."""
 
-    sparse_class: Any = None
-    convert: Any = None  # the `asarray` of a dense library
+    sparse_class: Any = None  # a class of `sparse`, or the name of a layout of PyTorch
+    convert: Any = None  # the `asarray` of the library that holds dense results
 
     def dense(self, values: np.ndarray) -> Any:
         return values if self.convert is None else self.convert(values)
 
     def matrix(self, matrix: sp.csr_array) -> Any:
+        if isinstance(self.sparse_class, str):
+            return _tensor(matrix, self.sparse_class)
         if self.convert is not None:
             size = matrix.shape[0] * matrix.shape[1] * matrix.dtype.itemsize
             require_memory(size, "a dense result", "pass a sparse matrix to get a sparse one")
@@ -49,6 +51,19 @@ class Kind:
         return self.sparse_class(
             coords, matrix.data, shape=matrix.shape, has_duplicates=False, sorted=True
         )
+
+
+def _tensor(matrix: sp.csr_array, layout: str) -> Any:
+    torch, options = sys.modules["torch"], {"size": matrix.shape, "check_invariants": False}
+    if layout == "coo":
+        coords = np.array([entry_rows(matrix), matrix.indices], np.int64)
+        return torch.sparse_coo_tensor(coords, matrix.data, is_coalesced=True, **options)
+    parts = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
+    return torch.sparse_csr_tensor(*map(torch.asarray, parts), **options)
+
+
+def is_sparse_tensor(value: Any) -> bool:
+    return is_a(value, "torch", "Tensor") and "sparse" in str(value.layout)
 
 
 def sparse_kind(A: Any) -> Kind:

@@ -1,65 +1,106 @@
 """The base of results that hold several measures at one level."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from .aliases import Labels, Level
 from .csr import entry_rows
-from .kinds import computed
+from .intake import Checked
+from .kinds import computed, is_sparse_tensor
+from .labels import as_labels
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def link_data(matrix: Any, links: sp.csr_array) -> np.ndarray:
     """The values of an edge result of any kind, in canonical order."""
     if sp.issparse(matrix) or hasattr(matrix, "fill_value"):
         return matrix.data
+    if is_sparse_tensor(matrix):
+        return matrix.values().numpy()
     return np.from_dlpack(matrix)[entry_rows(links), links.indices]
+
+
+@dataclass(frozen=True, eq=False)
+class RecordIndex:
+    """What lists a record's rows. A dense edge result does not show which zeros are links."""
+
+    links: Any = None
+    labels: np.ndarray | None = None
+    modes: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, net: Checked, links: Any = None) -> "RecordIndex":
+        """Only a `Network` labels its records."""
+        return cls(links) if net.origin is None else cls(links, net.labels, net.modes)
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
     """Measures of every node, of every edge, or of the graph."""
 
-    level: str
-    # A dense edge result does not show which of its zeros are links.
-    _links: Any = field(repr=False)
+    level: Level
+    _index: RecordIndex = field(repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_links" in state:  # pickled by version 0.1
+            state["_index"] = RecordIndex(state.pop("_links"))
+        self.__dict__.update(state)
 
     def _columns(self) -> dict[str, Any]:
         values = {f.name: getattr(self, f.name) for f in fields(self)[2:]}
         return {name: value for name, value in values.items() if value is not None}
 
-    def to_frame(self, labels: Any = None) -> Any:
+    def _table(self) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray], int]:
+        """The positions of each row's nodes, the columns, and the number of nodes."""
+        columns = self._columns()
+        columns, links = computed(next(iter(columns.values())), columns, self._index.links)
+        if self.level == "graph":
+            return {}, {k: np.array([np.asarray(v).item()]) for k, v in columns.items()}, 0
+        first = next(iter(columns.values()))
+        n = first.shape[0]
+        if self.level == "node":
+            return {"node": np.arange(n)}, {k: np.from_dlpack(v) for k, v in columns.items()}, n
+        links = first if links is None else links
+        ends = {"source": entry_rows(links), "target": links.indices}
+        return ends, {k: link_data(v, links) for k, v in columns.items()}, n
+
+    def _undirected_table(self) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+        """`_table` with each edge once."""
+        nodes, columns, _ = self._table()
+        once = nodes["source"] < nodes["target"] if self.level == "edge" else slice(None)
+        return {k: v[once] for k, v in nodes.items()}, {k: v[once] for k, v in columns.items()}
+
+    def to_frame(self, labels: Labels | None = None) -> "pd.DataFrame":
         """The measures as the columns of a pandas data frame. Lazy results are computed.
 
         Parameters
         ----------
-        labels : sequence, optional
-            A name for each node, to use in place of its number.
+        labels : sequence or Network, optional
+            A name for each node. The default is the labels of the `Network` that was measured, and
+            for any other input the nodes' positions.
 
         Returns
         -------
         pandas.DataFrame
             Indexed by ``node``, by ``(source, target)`` with both directions of each edge, or
-            with a single row for the graph.
+            with a single row for the graph. Where a label occurs in both modes of a network, the
+            column ``mode`` has that of the node or the source.
         """
         import pandas as pd
 
-        columns = self._columns()
-        columns, links = computed(next(iter(columns.values())), columns, self._links)
-        if self.level == "graph":
-            return pd.DataFrame([{k: np.asarray(v).item() for k, v in columns.items()}])
-        first = next(iter(columns.values()))
-        names = pd.RangeIndex(first.shape[0])
-        if labels is not None:
-            names = pd.Index(list(labels), tupleize_cols=False)
-            if len(names) != first.shape[0]:
-                raise ValueError(f"there are {first.shape[0]} nodes but {len(names)} labels")
+        nodes, columns, n = self._table()
+        if not nodes:
+            return pd.DataFrame(columns)
+        given = self._index.labels if labels is None else as_labels(labels, n)
+        names = pd.RangeIndex(n) if given is None else pd.Index(given.tolist(), tupleize_cols=False)
+        if self._index.modes is not None and not names.is_unique:
+            columns["mode"] = self._index.modes[next(iter(nodes.values()))]
         if self.level == "node":
-            return pd.DataFrame(
-                {k: np.from_dlpack(v) for k, v in columns.items()}, index=names.rename("node")
-            )
-        links = first if links is None else links
-        ends = [names.take(entry_rows(links)), names.take(links.indices)]
-        index = pd.MultiIndex.from_arrays(ends, names=["source", "target"])
-        return pd.DataFrame({k: link_data(v, links) for k, v in columns.items()}, index=index)
+            return pd.DataFrame(columns, index=names.rename("node"))
+        ends = [names.take(end) for end in nodes.values()]
+        return pd.DataFrame(columns, index=pd.MultiIndex.from_arrays(ends, names=list(nodes)))

@@ -22,7 +22,7 @@ def run(args: Namespace) -> None:
         # The graph's values head every summary, and come from the same counts.
         whole, values = (coefficient_values(counts, at, np.nan) for at in ("graph", level))
         whole, record = computed(
-            A, whole, Coefficients(level, g.links_at(level), *g.deliver(level, values))
+            A, whole, Coefficients(level, g.record_index(level), *g.deliver(level, values))
         )
     table = record_table(record, network)
     write_table(args, table)

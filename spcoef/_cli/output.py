@@ -15,6 +15,7 @@ import pandas as pd
 
 from spcoef._base.extras import require
 from spcoef._base.network import Network
+from spcoef._base.records import Record
 
 TABLES = (".csv", ".tsv", ".json", ".parquet")
 FIGURES = (".png", ".pdf", ".svg")
@@ -60,13 +61,9 @@ def labelled(network: Network, nodes: dict[str, Any], values: Any) -> pd.DataFra
     return pd.DataFrame(columns | {name: np.asarray(values[name]) for name in values})
 
 
-def record_table(record: Any, network: Network) -> pd.DataFrame:
+def record_table(record: Record, network: Network) -> pd.DataFrame:
     """A row for each node, for each undirected edge, or for the graph."""
-    frame = record.to_frame()
-    if record.level == "edge":
-        frame = frame.query("source < target")
-    nodes = {name: frame.index.get_level_values(name) for name in frame.index.names if name}
-    return labelled(network, nodes, frame)
+    return labelled(network, *record._undirected_table())
 
 
 @contextlib.contextmanager

@@ -92,7 +92,7 @@ def opened(
             links = f"{A.nnz:,} directed links" if network.directed else f"{A.nnz // 2:,} edges"
             size += f", {links}; dropped {network.loops:,} loops and {network.repeats:,} repeats"
         if network.directed and directed is False:
-            A, network = symmetrize(A), replace(network, directed=False)
+            A = (network := symmetrize(network)).adjacency
             notes.append("direction is ignored for this measure: a link either way makes an edge")
         say(args, f"{args.file}: {size}", *(f"  {note}" for note in notes), "")
         if in_memory and is_dask(A):

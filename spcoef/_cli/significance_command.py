@@ -1,6 +1,7 @@
 """``spcoef significance``."""
 
 from argparse import Namespace
+from typing import Literal
 
 from spcoef import plot
 from spcoef._measures.cycles.measures import coefficients
@@ -10,7 +11,7 @@ from spcoef._measures.nulls.inference import diversity_of, significance
 from .output import figure, record_table, say, shown, write_table
 from .running import is_weighted, opened, shows_progress
 
-NAMES = ("similarity", "complementarity")
+NAMES: tuple[Literal["similarity", "complementarity"], ...] = ("similarity", "complementarity")
 
 
 def run(args: Namespace) -> None:

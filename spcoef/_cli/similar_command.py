@@ -1,60 +1,57 @@
 """``spcoef similar``."""
 
-import contextlib
-import difflib
-import unicodedata
+import re
 from argparse import Namespace
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 
 from spcoef import plot
+from spcoef._base.intake import intake
 from spcoef._base.kinds import computed
 from spcoef._base.network import Network
+from spcoef._base.selection import select
 from spcoef._measures.pairwise.nearest import most_similar
 
 from .output import figure, labelled, say, shown, write_table
 from .running import call_options, opened
 
-_MOST_COMPARED = 100_000
+_MOST_PANELS = 4
 
 
-def _find(network: Network, label: str, mode: int | None) -> int:
-    labels, matches = network.labels, np.zeros(len(network.labels), bool)
-    if labels.dtype == object:
-        matches = labels == label
-        if not matches.any():  # a terminal and a file may compose accents differently
-            matches = np.isin(labels, [unicodedata.normalize(f, label) for f in ("NFC", "NFD")])
-    else:
-        with contextlib.suppress(ValueError):
-            matches = (labels == int(label)) & (str(int(label)) == label)
-    if mode is not None and network.modes is not None:
-        matches &= network.modes == mode
-    if matches.sum() > 1:
-        raise ValueError(f"both modes have a node {label!r}; choose one with --mode 0 or --mode 1")
-    if not matches.any():
-        close = difflib.get_close_matches(label, map(str, labels[:_MOST_COMPARED]))
-        hint = f"; did you mean {' or '.join(map(repr, close))}?" if close else ""
-        raise ValueError(f"no node is labelled {label!r}{hint}")
-    return int(matches.argmax())
+def _named(network: Network, text: str, mode: int | None) -> Hashable:
+    """The label that a word of the command line stands for."""
+    label: Hashable = text
+    if network.labels.dtype != object and re.fullmatch(r"0|-?[1-9][0-9]*", text):
+        label = int(text)
+    return label if mode is None or network.modes is None else (label, mode)
 
 
 def run(args: Namespace) -> None:
+    if args.plot and len(args.labels) > _MOST_PANELS:
+        raise ValueError(f"--plot draws at most {_MOST_PANELS} labels, not {len(args.labels)}")
     with opened(args) as (network, _):
-        A, node = network.adjacency, _find(network, args.label, args.mode)
-        options = {name: getattr(args, name) for name in ("metric", "alpha", "exclude_neighbors")}
-        k = min(args.top, len(network.labels))
-        (nodes,), (scores,) = computed(
-            A, *most_similar(A, k, rows=[node], **options, **call_options(args))
+        net: Any = intake(network)
+        wanted = [_named(network, text, args.mode) for text in args.labels]
+        rows, k = select(net, wanted, None, "label").rows, min(args.top, net.n)
+        given = {
+            name: getattr(args, name) for name in ("metric", "alpha", "phi", "exclude_neighbors")
+        }
+        options = {name: value for name, value in given.items() if value is not None}
+        nodes, scores = computed(
+            net.matrix,
+            *most_similar(net, k, rows=rows, by="position", **options, **call_options(args)),
         )
-    table = labelled(network, {"node": nodes[nodes >= 0]}, {"score": scores[nodes >= 0]})
+    row, found = np.nonzero(nodes >= 0)[0], nodes >= 0
+    asked = {"query": rows[row]} if len(rows) > 1 else {}
+    table = labelled(network, {**asked, "node": nodes[found]}, {"score": scores[found]})
     write_table(args, table)
     if args.plot:
-        with figure(args) as (ax,):
-            plot.matches(nodes, scores, network.labels, ax=ax).set_xlabel(
-                f"{args.metric} similarity"
-            )
-    say(
-        args,
-        f"most similar to {args.label} by {args.metric}:",
-        shown(table, k, float_format="{:.6g}".format),
-    )
+        with figure(args, len(rows)) as axes:
+            for text, best, values, ax in zip(args.labels, nodes, scores, axes, strict=True):
+                plot.matches(best, values, network, ax=ax)
+                ax.set_xlabel(f"{args.metric} similarity to " + text.replace("$", r"\$"))
+    for i, text in enumerate(args.labels):
+        matches = shown(table[row == i].drop(columns=list(asked)), k, float_format="{:.6g}".format)
+        say(args, *[""] * (i > 0), f"most similar to {text} by {args.metric}:", matches)

@@ -7,7 +7,8 @@ import numpy as np
 from spcoef import plot
 from spcoef._base.arguments import whole_number
 from spcoef._base.csr import at_least, entry_rows
-from spcoef._base.kinds import Kind, computed
+from spcoef._base.intake import intake
+from spcoef._base.kinds import computed
 from spcoef._measures.truss.measures import components, truss_numbers
 from spcoef._measures.truss.statistics import joint_shares, overlap
 
@@ -21,12 +22,12 @@ def run(args: Namespace) -> None:
     if args.k is not None:
         whole_number("k", args.k)
     with opened(args, directed=args.kind and args.kind != "undirected") as (network, _):
-        A = network.adjacency
+        A, net = network.adjacency, intake(network)
         kinds: list = (
             [args.kind] if args.kind else ["cycle", "flow"] if network.directed else ["undirected"]
         )
         results = computed(
-            A, *(truss_numbers(A, kind=kind, **call_options(args)) for kind in kinds)
+            A, *(truss_numbers(network, kind=kind, **call_options(args)) for kind in kinds)
         )
     source, target = entry_rows(results[0]), results[0].indices
     once = source < target if kinds == ["undirected"] else slice(None)
@@ -35,8 +36,7 @@ def run(args: Namespace) -> None:
     write_table(args, labelled(network, {"source": source[once], "target": target[once]}, columns))
 
     found = {
-        kind: components(*at_least(r, args.k), Kind())
-        for kind, r in zip(kinds, results, strict=True)
+        kind: components(*at_least(r, args.k), net) for kind, r in zip(kinds, results, strict=True)
     }
     if args.plot:
         with figure(args, 2 * len(kinds)) as axes:
@@ -47,9 +47,7 @@ def run(args: Namespace) -> None:
             if len(kinds) > 1:
                 plot.truss_joint_distribution(joint_shares(*numbers.values()), ax=axes[1])
             for kind, ax in zip(kinds, axes[len(kinds) :], strict=True):
-                plot.trusses(found[kind], network.labels, ax=ax).set_title(
-                    f"{kind}: {ax.get_title()}"
-                )
+                plot.trusses(found[kind], ax=ax).set_title(f"{kind}: {ax.get_title()}")
     for kind in kinds:
         largest = numbers[kind].max(initial=0)
         k = largest if args.k is None else args.k

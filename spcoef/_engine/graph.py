@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from spcoef._base.intake import Checked
 from spcoef._base.kinds import Kind
+from spcoef._base.records import RecordIndex
 
 from .passes import (
     CHORDS,
@@ -21,6 +23,7 @@ from .passes import (
     TRIANGLES,
     Pass,
 )
+from .weight_range import ORDINARY_RATIO
 
 # A NumPy array in memory, and a Dask array over row blocks.
 Values = Any
@@ -49,14 +52,16 @@ class Graph(ABC):
     Attributes
     ----------
     n : int
+    net : the input
     kind : the family in which results are returned
     degrees : vector by rank
-    weights : symmetric matrix, if opened as weighted
+    weights : symmetric matrix, if opened as weighted; see `in_callers_units`
     arcs : matrix of ones and zeros, if opened as directed; the graph then ignores direction
     links : the canonical input matrix, or None where it is not in memory
     """
 
     n: int
+    net: Checked
     kind: Kind
     degrees: Values
     weights: Values
@@ -87,6 +92,17 @@ class Graph(ABC):
         """Matrices on the caller's links, in the caller's kind. It uses the graph up."""
 
     @abstractmethod
+    def accurately(self, formula: Callable[[Values], Values]) -> Values:
+        """A formula of the weights that sums some of them, but subtracts on the way.
+
+        The result keeps its relative accuracy once the weight of a 3-path is added to it.
+        """
+
+    @abstractmethod
+    def in_callers_units(self, sums: Values) -> Values:
+        """Sums of `weights`, which are scaled by a power of two where sums would leave float64."""
+
+    @abstractmethod
     def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> Values:
         """The truss number of each link, clipped to ``first`` and ``last + 1``."""
 
@@ -106,9 +122,18 @@ class Graph(ABC):
             return self.by_edge(results)
         return [self.by_node(vector) for vector in results] if level == "node" else results
 
-    def links_at(self, level: str) -> Any:
-        """The pattern that a record of this level needs to list its rows."""
-        return self.links if level == "edge" else None
+    def record_index(self, level: str) -> RecordIndex:
+        """What a record of this level needs to list its rows."""
+        return RecordIndex.of(self.net, self._pattern() if level == "edge" else None)
+
+    def _pattern(self) -> Any:
+        return self.links
+
+    def _light_paths(self, heaviest: Any) -> Any:
+        """How many edges are the middle of a 3-path so light that rounding would show in it."""
+        light = (self.weights < heaviest / ORDINARY_RATIO).astype(np.int32)
+        inner = self.ends(self.row_sums(light)) > 1
+        return self.total(light * inner[:1] * inner[1:])
 
     def others(self, X: Values) -> Values:
         """Entry (i, j) sums X over the other edges of i."""
@@ -140,10 +165,10 @@ class Graph(ABC):
         counts = self._over_wedges(DIRECTED_CYCLES, self.arcs + 2 * self.transpose(self.arcs))
         return counts[::3], counts[1:3]
 
-    def cycle_weights(self) -> Values:
+    def cycle_weights(self, w: Values) -> Values:
         """Entry (i, j) sums w_ik + w_kl over the 4-cycles i–k–l–j."""
-        return self._over_wedges(CYCLE_WEIGHTS, self.weights)
+        return self._over_wedges(CYCLE_WEIGHTS, w)
 
-    def clique_weights(self) -> Values:
+    def clique_weights(self, w: Values) -> Values:
         """The part of `cycle_weights` from cycles with both diagonals."""
-        return self._over_triangles(CLIQUE_WEIGHTS, self.weights)
+        return self._over_triangles(CLIQUE_WEIGHTS, w)

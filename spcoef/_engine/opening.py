@@ -5,8 +5,11 @@ from typing import Any
 
 import scipy.sparse as sp
 
+from spcoef._base.aliases import GraphLike, Memory
+from spcoef._base.canonical import canonical
+from spcoef._base.converters import to_scipy
 from spcoef._base.csr import with_data
-from spcoef._base.intake import canonical
+from spcoef._base.intake import Checked, intake
 from spcoef._base.kinds import is_dask
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.memory.runner import MemoryRunner
@@ -17,52 +20,52 @@ from .runner import Runner
 
 
 def open_graph(
-    A: Any,
+    A: GraphLike | Checked,
     *,
     weighted: bool = False,
     directed: bool = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
 ) -> Graph:
     """Check a matrix and rank its nodes. For a Dask array this happens when results compute."""
-    if is_dask(A):
+    if (A := intake(A, weighted=weighted)).lazy:
         from spcoef._engine.blocks.graph import BlockGraph
 
         return BlockGraph(A, weighted=weighted, directed=directed, memory=memory, blocks=blocks)
     return MemoryGraph(A, weighted=weighted, directed=directed)
 
 
-def open_runner(A: Any, memory: int | str | None, blocks: int | None, *, spectral: bool) -> Runner:
+def open_runner(net: Checked, memory: Memory, blocks: int | None, *, spectral: bool) -> Runner:
     """For pairwise measures. ``spectral`` says that their jobs need λ₁."""
-    if is_dask(A):
+    if net.lazy:
         from spcoef._engine.blocks.runner import BlockRunner
 
-        return BlockRunner(A, memory, blocks, spectral=spectral)
-    return MemoryRunner(A)
+        return BlockRunner(net, memory, blocks, spectral=spectral)
+    return MemoryRunner(net)
 
 
 def with_transpose(
-    A: Any,
+    net: Checked,
     combine: Callable[..., sp.csr_array],
     how: str,
-    memory: int | str | None,
+    memory: Memory,
     blocks: int | None,
 ) -> Any:
-    """``combine(A, Aᵀ, how)`` for a function that works entry by entry."""
-    if is_dask(A):
+    """``combine(A, Aᵀ, how)`` for a function that works entry by entry. CSR, or lazy in kind."""
+    if net.lazy:
         from spcoef._engine.blocks.matrices import merge_with_transpose
 
-        return merge_with_transpose(A, combine, how, memory, blocks)
-    matrix, kind = canonical(A)
-    return kind.matrix(combine(matrix, matrix.T.tocsr(), how))
+        return merge_with_transpose(net.matrix, combine, how, memory, blocks)
+    return combine(net.matrix, net.matrix.T.tocsr(), how)
 
 
-def product_on_mask(X: Any, Y: Any, mask: Any, memory: int | str | None, blocks: int | None) -> Any:
+def product_on_mask(X: Any, Y: Any, mask: Any, memory: Memory, blocks: int | None) -> Any:
     if any(map(is_dask, (X, Y, mask))):
         from spcoef._engine.blocks.matrices import masked_product
 
         return masked_product(X, Y, mask, memory, blocks)
-    (X, _), (Y, _), (mask, kind) = (canonical(M, graph=False) for M in (X, Y, mask))
+    mask, kind, _ = to_scipy(mask, values=True, graph=False)
+    X, Y, mask = (canonical(M, graph=False) for M in (X, Y, mask))
     check_product_shapes(X, Y, mask)
     return kind.matrix(with_data(mask, masked_values(X, Y.T.tocsr(), mask)))
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import Seed, whole_number
+from spcoef._base.aliases import Seed
+from spcoef._base.arguments import whole_number
 from spcoef._base.threads import execution, reporting, run_jobs
 
 Trial = Callable[[np.random.Generator], Any]

@@ -5,10 +5,11 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import pyarrow as pa
 
+from spcoef._base.aliases import Shaped
 from spcoef._base.arguments import one_of, whole_number
 from spcoef._base.network import Network
 from spcoef._io.formats.edge_list import read_text_table
@@ -33,7 +34,10 @@ _TEXT = {
     "pajek": (read_pajek, rb"(?im)(?s:.*?)^[ \t]*\*\s*(vertices[ \t]+\d|network\b)"),
     "gml": (read_gml, rb"(?s)(.*?\s)?graph\s*\["),
 }
-FORMATS = ("edges", "table", *_TEXT, *_BINARY)
+Format = Literal[
+    "edges", "table", "mtx", "gexf", "graphml", "pajek", "gml", "parquet", "npz", "mat"
+]
+FORMATS = get_args(Format)
 
 
 @contextlib.contextmanager
@@ -109,10 +113,10 @@ def load(path: Any, options: Options) -> Network:
 
 
 def read(
-    path: Any,
+    path: str | os.PathLike[str] | Shaped,
     *,
     directed: bool | None = None,
-    format: str | None = None,
+    format: Format | None = None,
     source: str | int | None = None,
     target: str | int | None = None,
     weight: str | int | bool | None = None,
@@ -121,7 +125,7 @@ def read(
     delimiter: str | None = None,
     comments: str | None = None,
     skip_rows: int = 0,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     member: str | None = None,
     max_bytes: int | None = None,

@@ -2,26 +2,44 @@
 
 from typing import Any
 
+from spcoef._base.aliases import GraphLike, Matrix, Memory
+from spcoef._base.converters import axis_order
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import bare
+from spcoef._base.kinds import is_a
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.opening import product_on_mask
 
 
+def _aligned(*factors: Any) -> tuple[Any, Any, Any]:
+    """Where two data frames share an axis, put it in one order."""
+    X, Y, mask = factors
+    x, y, m = (is_a(M, "pandas", "DataFrame") for M in factors)
+    if x and y:
+        Y = Y.iloc[axis_order(X.columns, Y.index, ("the columns of X", "the rows of Y"))]
+    if x and m:
+        X = X.iloc[axis_order(mask.index, X.index, ("the rows of mask", "those of X"))]
+    if y and m:
+        Y = Y.iloc[:, axis_order(mask.columns, Y.columns, ("the columns of mask", "those of Y"))]
+    return X.to_numpy() if x else X, Y.to_numpy() if y else Y, mask.to_numpy() if m else mask
+
+
 @documented
 def masked_matmul(
-    X: Any,
-    Y: Any,
-    mask: Any,
+    X: GraphLike,
+    Y: GraphLike,
+    mask: GraphLike,
     *,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Matrix:
     """The entries of X·Y on the pattern of `mask`, without forming X·Y.
 
     These are matrices and not graphs: they may be rectangular, and their values and diagonals
     count. An entry costs about the shorter of its row of `X` and its column of `Y`.
+    Axes that two data frames share are matched by their labels.
 
     Parameters
     ----------
@@ -47,4 +65,4 @@ def masked_matmul(
            [ 0, 22]])
     """
     with execution(threads, progress):
-        return product_on_mask(X, Y, mask, memory, blocks)
+        return product_on_mask(*_aligned(bare(X), bare(Y), bare(mask)), memory, blocks)

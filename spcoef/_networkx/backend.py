@@ -11,13 +11,14 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from spcoef._base.canonical import canonical
+from spcoef._base.converters import networkx_pattern
 from spcoef._base.csr import link_ends
-from spcoef._base.intake import canonical
 from spcoef._base.selection import Selection
 from spcoef._engine.arithmetic import ratio
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.memory.runner import MemoryAdjacency
-from spcoef._measures.cycles import measures
+from spcoef._measures.cycles import measures, shares
 from spcoef._measures.cycles.counts import Counts, cycle_count
 from spcoef._measures.pairwise.local import Local
 from spcoef._measures.truss.measures import truss_links
@@ -32,7 +33,8 @@ class BackendGraph:
 
     def __init__(self, graph: nx.Graph) -> None:
         self.graph, self.nodes = graph, list(graph)
-        self.matrix = canonical(graph, values=False)[0]
+        # NetworkX counts a link whatever its weight.
+        self.matrix = canonical(networkx_pattern(graph))
 
     def is_directed(self) -> bool:
         return self.graph.is_directed()
@@ -78,7 +80,7 @@ def triangles(G: BackendGraph, nodes: Any = None) -> Any:
 
 
 def clustering(G: BackendGraph, nodes: Any = None, weight: None = None) -> Any:
-    return G.select(measures.clustering(G.matrix, fill_value=0), nodes)
+    return G.select(shares.clustering(G.matrix, fill_value=0), nodes)
 
 
 def average_clustering(

@@ -9,8 +9,9 @@ import dask.array as da
 import numpy as np
 import scipy.sparse as sp
 
+from spcoef._base.canonical import canonical, sorted_csr
 from spcoef._base.csr import offsets
-from spcoef._base.intake import canonical, check_shape, sorted_csr
+from spcoef._base.intake import check_lazy
 from spcoef._base.kinds import Kind, sparse_kind
 
 from .stages import Stage, chunk, scatter
@@ -29,12 +30,6 @@ class Tiling(NamedTuple):
 
     def tile(self, r: int, c: int) -> Any:
         return self.stage[r * self.grid[1] + c]
-
-
-def check_array(A: da.Array, square: bool) -> None:
-    if np.isnan(A.shape).any():
-        raise ValueError("the Dask array's shape is unknown; call A.compute_chunk_sizes() first")
-    check_shape(A.shape, square)
 
 
 def cuts_of(A: da.Array, axis: int) -> tuple[int, ...]:
@@ -59,12 +54,12 @@ def _read(block: Any, shape: tuple[int, int], corner: tuple[int, int], role: str
     block = checked(block, shape, corner)
     if role == "stored":
         return sorted_csr(block)[0]
-    return canonical(block, graph=role == "graph", corner=corner)[0]
+    return canonical(block, graph=role == "graph", corner=corner)
 
 
 def read_chunks(A: da.Array, role: str, read: Callable[..., Any] = _read) -> Tiling:
     """Check each chunk as part of a "graph" or a "matrix", or only sort it to be "stored"."""
-    check_array(A, square=role == "graph")
+    check_lazy(A, square=role == "graph")
     rows, columns = cuts_of(A, 0), cuts_of(A, 1)
     stage = Stage("check", [A], role, read.__name__)
     for i, (r, c) in enumerate(np.ndindex(*A.numblocks)):

@@ -13,14 +13,17 @@ import scipy.sparse as sp
 
 from spcoef._base.budget import parse_budget, require_memory
 from spcoef._base.csr import at_least
+from spcoef._base.intake import Checked
 from spcoef._base.kinds import Kind
 from spcoef._base.threads import thread_cap
 from spcoef._engine.arithmetic import divided_sum, exact_sum, sum_type
 from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
 from spcoef._engine.passes import Pass, count_type
+from spcoef._engine.weight_range import WeightRange, fitted_range, shifted, unshifted
 
 from . import shuffle, triangle_tiles, wedge_tiles
 from .chunks import as_array, chunk_kind, per_chunk, read_chunks
+from .layered import joined, split
 from .rounds import peel_blocks
 from .sizing import block_count, stored_entries
 from .stages import Stage, chunk, scatter
@@ -34,13 +37,14 @@ class BlockGraph(Graph):
 
     def __init__(
         self,
-        A: da.Array,
+        net: Checked,
         *,
         weighted: bool = False,
         directed: bool = False,
         memory: int | str | None = None,
         blocks: int | None = None,
     ) -> None:
+        self.net, A = net, net.matrix
         read = shuffle.read_weights if weighted else shuffle.read_pattern
         self._chunks, self.kind = read_chunks(A, "graph", read), chunk_kind(A)
         self.n = n = int(A.shape[0])
@@ -66,13 +70,18 @@ class BlockGraph(Graph):
         for s, group in enumerate(self._groups):
             self._sent.add(s, shuffle.send_entries, group, plan)
         pieces, arrivals = scatter(self._sent, product(range(senders), range(self.count)))
+        mirrors = None if directed else shuffle.Mirrors(net.rounding, net.instead)
+        # The hint is no part of the name, so that two measures share their blocks.
         built = Stage("build-block", [pieces, self._plan])
         for i in range(self.count):
-            built.add(i, shuffle.build_block, arrivals[i], plan, i, directed, self._dtype)
+            built.add(i, shuffle.build_block, arrivals[i], plan, i, mirrors, self._dtype)
         self.upper, values, self._back = (self.part(built, k) for k in range(3))
 
         if weighted:
-            self.weights = self.matrix(values, 1, np.float64)
+            spans = self.each("block-range", WeightRange.of, values)
+            self._span = Stage("weight-range", [spans])
+            self._span.add((), fitted_range, [spans[i] for i in range(self.count)])
+            self.weights = self.matrix(self.each("weights", shifted, values, self._span), 1, float)
         if directed:
             self.arcs = self.matrix(values, 2, self._dtype)
             self.degrees = self.row_sums(np.ones_like(self.arcs[:1])).astype(self._dtype)
@@ -91,10 +100,12 @@ class BlockGraph(Graph):
 
     def of_block(self, value: Any, i: int) -> Any:
         if isinstance(value, da.Array):
-            return chunk(value, 0, i) if value.ndim == 2 else chunk(value, 0)
-        if value is self._plan:
-            return value[0]
-        return value[i] if isinstance(value, Stage) else value
+            return chunk(value, *(0, i)[: value.ndim])
+        if not isinstance(value, Stage):
+            return value
+        if (value.name,) in value.tasks:  # one result for all blocks
+            return value[()]
+        return value[0] if value is self._plan else value[i]
 
     def part(self, stage: Stage, index: int) -> Stage:
         return self.each("part", getitem, stage, index)
@@ -122,7 +133,7 @@ class BlockGraph(Graph):
         )
 
     def transpose(self, X: da.Array) -> da.Array:
-        return X if X.shape[0] == 1 else da.map_blocks(np.flipud, X, meta=X._meta)
+        return X if X.shape[0] == 1 else da.map_blocks(getitem, X, np.s_[::-1], meta=X._meta)
 
     def row_sums(self, X: da.Array) -> da.Array:
         stage, total = Stage("row-sums", [self.upper, X]), None
@@ -147,8 +158,25 @@ class BlockGraph(Graph):
     def by_edge(self, matrices: list[da.Array]) -> list[da.Array]:
         return [self._on_chunks(X, self.kind) for X in matrices]
 
-    def links_at(self, level: str) -> da.Array | None:
-        if level != "edge" or self.kind == Kind():
+    @cached_property
+    def _layered_weights(self) -> da.Array:
+        heaviest = Stage("heaviest", [self._span])
+        heaviest.add((), getattr, self._span[()], "heaviest")
+        light = self._light_paths(heaviest.array((), np.empty(())))
+        return self.matrix(self.each("layers", split, self.weights, self._span, light), 1, float)
+
+    def accurately(self, formula: Callable[[da.Array], da.Array]) -> da.Array:
+        X = formula(self._layered_weights)
+        return da.map_blocks(joined, X, meta=X._meta)
+
+    def in_callers_units(self, sums: da.Array) -> da.Array:
+        stage = Stage("units", [sums, self._span])
+        for index in np.ndindex(*sums.numblocks):
+            stage.add(index, unshifted, chunk(sums, *index), self._span[()])
+        return stage.array(sums.chunks, sums._meta)
+
+    def _pattern(self) -> da.Array | None:
+        if self.kind == Kind():
             return None
         stage = Stage("links", [self._chunks.stage])
         for i in range(len(self._chunks.stage.tasks)):

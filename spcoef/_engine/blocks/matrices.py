@@ -8,12 +8,14 @@ import numpy as np
 import scipy.sparse as sp
 from dask.base import tokenize
 
+from spcoef._base.canonical import sorted_csr
+from spcoef._base.converters import numeric
 from spcoef._base.csr import with_data
-from spcoef._base.intake import numeric, sorted_csr
+from spcoef._base.intake import check_lazy
 from spcoef._base.kinds import is_dask
 from spcoef._engine.row_products import check_product_shapes, masked_values, product_type
 
-from .chunks import Tiling, as_array, check_array, chunk_kind, merged_cuts, read_chunks, recut
+from .chunks import Tiling, as_array, chunk_kind, merged_cuts, read_chunks, recut
 from .sizing import block_count
 from .stages import Stage
 
@@ -53,7 +55,7 @@ def masked_product(X: Any, Y: Any, mask: Any, memory: Any, blocks: int | None) -
     """Tile (r, c) of the result is the sum over k of X[r, k]·Y[k, c] on that tile of the mask."""
     X, Y, mask = map(as_dask, (X, Y, mask))
     for M in X, Y, mask:
-        check_array(M, square=False)
+        check_lazy(M, square=False)
     check_product_shapes(X, Y, mask)
     x, y, selected = (read_chunks(M, "matrix") for M in (X, Y, mask))
     parts = max(block_count(M, memory, blocks) for M in (X, Y, mask))

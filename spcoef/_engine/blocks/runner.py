@@ -9,6 +9,7 @@ import numpy as np
 from dask.base import tokenize
 
 from spcoef._base.csr import offsets
+from spcoef._base.intake import Checked
 from spcoef._base.selection import Selection, by_anchor
 from spcoef._base.threads import thread_cap
 from spcoef._engine.adjacency import Adjacency
@@ -44,8 +45,8 @@ def _in_order(parts: list[np.ndarray], order: np.ndarray) -> np.ndarray:
 
 
 class BlockRunner(Runner):
-    def __init__(self, A: da.Array, memory: Any, blocks: int | None, *, spectral: bool) -> None:
-        g = BlockGraph(A, memory=memory, blocks=blocks)
+    def __init__(self, net: Checked, memory: Any, blocks: int | None, *, spectral: bool) -> None:
+        A, g = net.matrix, BlockGraph(net, memory=memory, blocks=blocks)
         self.n, self.kind, self.budget = g.n, g.kind, task_budget(memory)
         # Degrees that are summed over the blocks also wait for their check of symmetry.
         degrees = g.by_node(g.row_sums(da.ones_like(g.ends(g.degrees))))

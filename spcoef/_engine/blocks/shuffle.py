@@ -13,6 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from spcoef._base.budget import require_memory
+from spcoef._base.canonical import canonical, positive_weights
 from spcoef._base.csr import (
     Rows,
     from_parts,
@@ -24,7 +25,7 @@ from spcoef._base.csr import (
     sort_keys,
     taken,
 )
-from spcoef._base.intake import asymmetry_error, canonical, positive_weights
+from spcoef._base.symmetry import asymmetry_error, mirrors_mean
 from spcoef._engine.arithmetic import sum_type
 from spcoef._engine.passes import bit_words
 
@@ -45,6 +46,13 @@ class Links(NamedTuple):
 class Plan(NamedTuple):
     rank: np.ndarray
     cuts: np.ndarray
+
+
+class Mirrors(NamedTuple):
+    """How far a weight may lie from its mirror, and what to suggest to a directed graph."""
+
+    rounding: float
+    instead: str
 
 
 class Route(NamedTuple):
@@ -69,7 +77,7 @@ def route(nodes: np.ndarray, cuts: np.ndarray) -> Route:
 
 
 def read_pattern(block: Any, shape: Any, corner: Any, role: str, weighted: bool = False) -> Links:
-    matrix, _ = canonical(checked(block, shape, corner), corner=corner)
+    matrix = canonical(checked(block, shape, corner), corner=corner)
     weights = positive_weights(matrix, corner) if weighted else None
     return Links(shape, corner, *pattern(matrix), weights)
 
@@ -137,7 +145,9 @@ def send_entries(chunks: list[Links], plan: Plan) -> dict:
     return {-1: way, **dict(enumerate(zip(*pieces, strict=True)))}
 
 
-def build_block(pieces: list[tuple], plan: Plan, block: int, directed: bool, dtype: type) -> tuple:
+def build_block(
+    pieces: list[tuple], plan: Plan, block: int, mirrors: Mirrors | None, dtype: type
+) -> tuple:
     """The block's rows, its weights or arcs, and the route from its slots back to the chunks."""
     first, stop = plan.cuts[block : block + 2].tolist()
     low, high, downward, *weights = (np.concatenate(field) for field in zip(*pieces, strict=True))
@@ -155,26 +165,26 @@ def build_block(pieces: list[tuple], plan: Plan, block: int, directed: bool, dty
     m = len(upper.idx)
     slot = taken(edge, place) + downward * np.uint32(m)
     values: Any = None
-    if directed or weights or len(slot) != 2 * m:
+    if mirrors is None or weights or len(slot) != 2 * m:
         values = np.zeros((2, m), np.float64 if weights else dtype)
         values.ravel()[slot] = weights[0] if weights else 1
-        if not directed:
-            _check_mirrors(values, upper, plan)
-            values = values[:1].copy()
+        if mirrors is not None:
+            values = _symmetric(values, upper, plan, mirrors)
     return upper, values, Route(offsets(np.array([len(piece[0]) for piece in pieces])), slot)
 
 
-def _check_mirrors(values: np.ndarray, upper: Rows, plan: Plan) -> None:
-    if (differing := values[0] != values[1]).any():
-        e = int(np.argmax(differing))
-        ranks = upper.first + pointer_rows(upper.ptr)[e], upper.idx[e]
-        i, j = (int(np.argmax(plan.rank == rank)) for rank in ranks)
-        forward, backward = values[:, e].tolist()
-        if values.dtype.kind != "f":
-            forward, backward = ("a link" if value else 0 for value in (forward, backward))
-        if backward and not forward:
-            i, j, forward, backward = j, i, backward, forward
-        raise asymmetry_error(i, j, forward, backward)
+def _symmetric(values: np.ndarray, upper: Rows, plan: Plan, mirrors: Mirrors) -> np.ndarray:
+    mean, e = mirrors_mean(values[0], values[1], mirrors.rounding)
+    if e is None:
+        return mean[None].copy()
+    ranks = upper.first + pointer_rows(upper.ptr)[e], upper.idx[e]
+    i, j = (int(np.argmax(plan.rank == rank)) for rank in ranks)
+    forward, backward = values[:, e].tolist()
+    if values.dtype.kind != "f":
+        forward, backward = ("a link" if value else 0 for value in (forward, backward))
+    if backward and not forward:
+        i, j, forward, backward = j, i, backward, forward
+    raise asymmetry_error(i, j, forward, backward, mirrors.instead)
 
 
 def return_values(X: np.ndarray, back: Route) -> list[np.ndarray]:

@@ -12,12 +12,14 @@ from dask.task_spec import Alias, DataNode, List, Task, TaskRef
 
 from spcoef._base.threads import execution
 
+from .layered import on_each_layer
+
 Index = int | tuple[int, ...]
 
 
 def _run(threads: int | None, function: Callable[..., Any], *arguments: Any) -> Any:
     with execution(threads):
-        return function(*arguments)
+        return on_each_layer(function, *arguments)
 
 
 class Stage:

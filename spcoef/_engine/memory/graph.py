@@ -1,23 +1,36 @@
 """The masked products of a graph in memory: one tile, on threads."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from spcoef._base.aliases import GraphLike
 from spcoef._base.budget import require_memory
-from spcoef._base.csr import Rows, at_least, offsets, pattern, placed, rank_nodes, taken, with_data
-from spcoef._base.intake import canonical, check_symmetric, new_flag, positive_weights
+from spcoef._base.canonical import positive_weights
+from spcoef._base.csr import Rows, at_least, offsets, taken, with_data
+from spcoef._base.intake import Checked, intake
+from spcoef._base.symmetry import mirrors_mean
 from spcoef._base.threads import run_rows
 from spcoef._engine.arithmetic import divided_sum, exact_sum, sum_type
 from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
-from spcoef._engine.passes import Pass, count_type
+from spcoef._engine.passes import TRIANGLES, Pass
+from spcoef._engine.weight_range import (
+    WeightRange,
+    fitted_range,
+    layers,
+    rejoined,
+    shifted,
+    unshifted,
+)
 from spcoef._kernels import ranking, vectors
 from spcoef._kernels.triangle_sums import TriangleTile
 from spcoef._kernels.wedge_sums import WedgeTile
 
 from .peeling import peel_edges
+from .ranked import Ranked
 
 _WAY_OUT = "pass a Dask array, for instance spcoef.open_zarr of a store made by `spcoef convert`"
 # Peak bytes per matrix entry before results are laid out.
@@ -28,74 +41,60 @@ _FREE_COPIES = 2**26
 _COPY_BYTES = 64
 
 
-def skeleton(matrix: sp.csr_array) -> sp.csr_array:
-    """The undirected pattern, with 1 for a link along the entry, 2 against it and 3 for both."""
-    arcs = with_data(matrix, np.ones(matrix.nnz, np.int8))
-    return arcs + 2 * arcs.T.tocsr()
-
-
 class MemoryGraph(Graph):
-    slot: np.ndarray
-
-    def __init__(self, A: Any, *, weighted: bool = False, directed: bool = False) -> None:
-        self.links, self.kind = canonical(A, values=weighted)
-        self.n = self.links.shape[0]
+    def __init__(
+        self, A: GraphLike | Checked, *, weighted: bool = False, directed: bool = False
+    ) -> None:
+        self.net = net = intake(A, weighted=weighted)
+        self.links, self.kind, self.n, self._directed = net.in_memory(), net.kind, net.n, directed
         require_memory(
             _WORKING_BYTES[weighted] * self.links.nnz * (1 + directed) + 64 * self.n,
             f"a graph of {self.links.nnz:,} entries",
             _WAY_OUT,
         )
-        matrix = skeleton(self.links) if directed else self.links
-        self._entries, self._dtype = matrix.nnz, count_type(matrix.nnz)
-        if not self._rank(*pattern(matrix)):
-            check_symmetric(matrix)
+        self._ranked = ranked = net.keep(("ranked", directed), lambda: Ranked(net, directed))
+        self.rank, self.degrees, self.slot = ranked.rank, ranked.degrees, ranked.slot
         if directed:
-            is_link = (matrix.data & 1).view(bool)
-            self.arcs = self._by_slot(is_link).astype(self._dtype)
-            self.slot = self.slot[is_link]
+            self.arcs = ranked.arcs
         if weighted:
-            both = self._by_slot(positive_weights(matrix))
-            if not np.array_equal(*both):
-                check_symmetric(matrix, weighted=True)
-            self.weights = both[:1].copy()
+            self.weights, self._span = net.keep("weights", self._read_weights)
 
-    def _rank(self, indptr: np.ndarray, indices: np.ndarray) -> bool:
-        """Build the ranked rows and the upper form; return whether the pattern is symmetric."""
-        n, entries = self.n, len(indices)
-        degrees = np.diff(indptr)
-        self.rank = rank_nodes(degrees)
-        self.degrees = placed(self.rank, degrees).astype(self._dtype)
-        self._full = full = offsets(self.degrees)
-        self._ranked, origin = np.empty(entries, np.uint32), np.empty(entries, np.uint32)
-        self._higher = np.empty(n, np.int64)
-        moved = self.rank, full, self._ranked, origin, self._higher
-        run_rows(ranking.split_rows, indptr, indptr, indices, *moved, cost=2)
-        self.ptr = offsets(self._higher)
-        if 2 * self.ptr[-1] != entries:
-            return False
-        self._mid = full[1:] - self._higher
-        rows = full, self._mid, self._ranked
-        self.idx, self._edge = np.zeros(entries // 2, np.uint32), np.empty(entries, np.uint32)
-        cursor = self.ptr[:-1].astype(np.uint32)
-        ranking.transpose_lower(*rows, cursor, self.idx, self._edge)
-        if not np.array_equal(cursor, self.ptr[1:]):
-            return False
-        self.slot = np.empty(entries, np.uint32)
-        states = run_rows(
-            ranking.match_upper,
-            full,
-            *(*rows, origin, self.ptr, self.idx, self._edge, self.slot),
-            cost=2,
-            private=lambda: (np.zeros(n, np.uint32), *new_flag()),
-        )
-        return not any(flag[0] for _, flag in states)
+    def _read_weights(self) -> tuple[np.ndarray, WeightRange]:
+        ahead, behind = self._ranked.by_slot(positive_weights(self.links))
+        weights, apart = mirrors_mean(ahead, behind, self.net.rounding)
+        if apart is not None:
+            self.net.simple(weighted=True)
+        span = fitted_range([WeightRange.of(weights)])
+        return shifted(weights[None].copy(), span), span
 
-    def _by_slot(self, data: np.ndarray) -> np.ndarray:
-        return placed(self.slot, data).reshape(2, -1)
+    @cached_property
+    def triangles(self) -> np.ndarray:
+        return self.net.keep(("triangles", self._directed), lambda: self._over_triangles(TRIANGLES))
+
+    @cached_property
+    def _is_ordinary(self) -> bool:
+        return self._span.is_narrow or not self._light_paths(self._span.heaviest)
+
+    def accurately(self, formula: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        if self._is_ordinary:
+            return formula(self.weights)
+        used = ((unit, w) for unit, w in layers(self.weights, self._span) if w.max() >= 1)
+        return rejoined((unit, formula(w)) for unit, w in used)
+
+    def in_callers_units(self, sums: Any) -> Any:
+        return unshifted(sums, self._span)
 
     def ends(self, vector: np.ndarray) -> np.ndarray:
-        out = np.empty((2, len(self.idx)), vector.dtype)
-        run_rows(vectors.edge_ends, self.ptr, self.ptr, self.idx, vector, vector, out)
+        out = np.empty((2, len(self._ranked.idx)), vector.dtype)
+        run_rows(
+            vectors.edge_ends,
+            self._ranked.ptr,
+            self._ranked.ptr,
+            self._ranked.idx,
+            vector,
+            vector,
+            out,
+        )
         return out
 
     def transpose(self, X: np.ndarray) -> np.ndarray:
@@ -103,14 +102,14 @@ class MemoryGraph(Graph):
 
     def row_sums(self, X: np.ndarray) -> np.ndarray:
         out: np.ndarray = np.zeros(self.n, sum_type(X.dtype))
-        vectors.add_to_ends(self.ptr, self.idx, X[0], X[-1], out, out)
+        vectors.add_to_ends(self._ranked.ptr, self._ranked.idx, X[0], X[-1], out, out)
         return out
 
     def total(self, values: np.ndarray, divisor: int = 1) -> int | float:
         return divided_sum([exact_sum(values)], divisor)
 
     def by_node(self, vector: np.ndarray) -> Any:
-        return self.kind.dense(vector.take(self.rank))
+        return self.kind.dense(vector.take(self._ranked.rank))
 
     def link_values(self, X: np.ndarray) -> np.ndarray:
         """A matrix's values on the caller's links, in canonical order."""
@@ -125,34 +124,21 @@ class MemoryGraph(Graph):
         return [self.kind.matrix(with_data(self.links, data)) for data in values]
 
     def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> np.ndarray:
-        return peel_edges(self, Rows(0, self.ptr, self.idx), rule, first, last)
+        return peel_edges(self, Rows(0, self._ranked.ptr, self._ranked.idx), rule, first, last)
 
     def reaching(self, X: np.ndarray, k: int | None) -> tuple[sp.csr_array, int]:
         return at_least(with_data(self.links, self.link_values(X)), k)
 
     @property
     def tile(self) -> TriangleTile:
-        return TriangleTile(self.ptr, self.idx, self.ptr, self.idx, 0)
-
-    @cached_property
-    def triangle_work(self) -> np.ndarray:
-        work = 8 * self._higher
-        run_rows(vectors.row_work, self.ptr, self.ptr, self.idx, self._higher, work)
-        return work
-
-    @cached_property
-    def _wedges(self) -> tuple[np.ndarray, np.ndarray]:
-        """Where the mirror of each downward entry is, and the running totals of work."""
-        mirror, work = np.empty(self._entries, np.uint32), np.empty(self.n, np.int64)
-        rows = self._full, self._mid, self._ranked, self._edge
-        shift = self._mid - self.ptr[:-1]
-        run_rows(ranking.mirror_lower, self._full, *rows, shift, mirror, work, cost=2)
-        return mirror, offsets(work)
+        return TriangleTile(
+            self._ranked.ptr, self._ranked.idx, self._ranked.ptr, self._ranked.idx, 0
+        )
 
     def _accumulate(
         self, step: Pass, work: np.ndarray, size: int, scratch: Any, *arguments: Any
     ) -> np.ndarray:
-        dtype = np.dtype(step.dtype(self._dtype))
+        dtype = np.dtype(step.dtype(self._ranked.dtype))
 
         def private() -> tuple:
             out = np.zeros((step.outputs, size), dtype)
@@ -165,7 +151,7 @@ class MemoryGraph(Graph):
             *arguments,
             cost=step.cost,
             private=private,
-            workers=max(2, max(_FREE_COPIES, _COPY_BYTES * self._entries) // copy),
+            workers=max(2, max(_FREE_COPIES, _COPY_BYTES * self._ranked.entries) // copy),
             stage=step.stage,
         )
         total = states.pop()[0]
@@ -174,35 +160,44 @@ class MemoryGraph(Graph):
         return total
 
     def _over_triangles(self, step: Pass, *inputs: np.ndarray) -> np.ndarray:
-        m = len(self.idx)
-        dtype = step.dtype(self._dtype)
+        m = len(self._ranked.idx)
+        dtype = step.dtype(self._ranked.dtype)
         inputs = tuple(np.ascontiguousarray(X, dtype) for X in inputs)
-        work = self.triangle_work
+        work = self._ranked.triangle_work
         arguments: list = [self.tile, inputs, inputs]
         if step.gather:
             # Each triangle reads two rows of its node's local matrix.
-            work = work * (1 + self._higher // (16 if step.real else 256))
+            work = work * (1 + self._ranked.higher // (16 if step.real else 256))
             arguments += [np.empty(0, np.int64), np.empty(0, step.gather.dtype)]
-        widest = int(self._higher.max(initial=0))
+        widest = int(self._ranked.higher.max(initial=0))
         return self._accumulate(
             step, offsets(work), m, lambda: step.triangle_scratch(self.n, widest, m), *arguments
         )
 
     def _over_wedges(self, step: Pass, *inputs: np.ndarray) -> np.ndarray:
-        mirror, work = self._wedges
-        mirrors = self._full, self._mid, self._edge, mirror
-        spread = tuple(np.empty(self._entries, X.dtype) for X in inputs)
+        mirror, work = self._ranked.wedges
+        mirrors = self._ranked.full, self._ranked.mid, self._ranked.edge, mirror
+        spread = tuple(np.empty(self._ranked.entries, X.dtype) for X in inputs)
         for X, out in zip(inputs, spread, strict=True):
-            run_rows(ranking.spread_entries, self._full, *mirrors, X, out, cost=2)
-        tile = WedgeTile(self._full, self._mid, self._ranked, mirror, self._full, self._ranked)
+            run_rows(ranking.spread_entries, self._ranked.full, *mirrors, X, out, cost=2)
+        tile = WedgeTile(
+            self._ranked.full,
+            self._ranked.mid,
+            self._ranked.ranked,
+            mirror,
+            self._ranked.full,
+            self._ranked.ranked,
+        )
         sums = self._accumulate(
             step,
             work,
-            self._entries,
-            lambda: (step.wedge_scratch(self.n, self._dtype),),
+            self._ranked.entries,
+            lambda: (step.wedge_scratch(self.n, self._ranked.dtype),),
             *(tile, spread, spread),
         )
-        out = np.empty((step.outputs, len(self.idx)), sums.dtype)
+        out = np.empty((step.outputs, len(self._ranked.idx)), sums.dtype)
         for upward, downward, row in zip(sums, sums[::-1], out, strict=True):
-            run_rows(ranking.fold_entries, self._full, *mirrors, upward, downward, row, cost=2)
+            run_rows(
+                ranking.fold_entries, self._ranked.full, *mirrors, upward, downward, row, cost=2
+            )
         return out

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from spcoef._base.csr import Rows
-from spcoef._base.intake import simple_graph
+from spcoef._base.intake import Checked
 from spcoef._base.selection import Selection, require_dense
 from spcoef._engine.adjacency import Adjacency
 from spcoef._engine.runner import Job, Runner
@@ -17,12 +17,12 @@ _BATCH_BYTES = 2**30
 
 
 class MemoryAdjacency(Adjacency):
-    """A single block."""
+    """A single block. Only `multiply` and `times` serve a matrix that is not symmetric."""
 
     streamed = False
 
-    def __init__(self, A: Any) -> None:
-        self._links, self.kind = simple_graph(A)
+    def __init__(self, links: sp.csr_array) -> None:
+        self._links = links
         block = Rows.of(self._links)
         super().__init__(np.diff(block.ptr), lambda visitor: visitor(block), _BATCH_BYTES)
 
@@ -35,10 +35,15 @@ class MemoryAdjacency(Adjacency):
         return sp.csr_array((np.ones(links.nnz), links.indices, links.indptr), shape=links.shape)
 
 
+def adjacency_of(net: Checked) -> MemoryAdjacency:
+    """Of an undirected graph. A prepared network keeps it, and with it λ₁."""
+    return net.keep("adjacency", lambda: MemoryAdjacency(net.simple()))
+
+
 class MemoryRunner(Runner):
-    def __init__(self, A: Any) -> None:
-        self.adjacency = MemoryAdjacency(A)
-        self.n, self.kind, self.budget = self.adjacency.n, self.adjacency.kind, _BATCH_BYTES
+    def __init__(self, net: Checked) -> None:
+        self.adjacency = adjacency_of(net)
+        self.n, self.kind, self.budget = net.n, net.kind, _BATCH_BYTES
 
     def dense_rows(self, job: Job, rows: np.ndarray, width: int, layers: int) -> Any:
         require_dense(selection := Selection(rows, None), self.n, layers)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from spcoef._base.budget import require_memory
-from spcoef._base.intake import numeric
+from spcoef._base.converters import numeric
 from spcoef._io.columns import numbers
 from spcoef._io.listing import Listing, Options, best_labels, check_node_count, folded, option
 from spcoef._io.names import likely_ends, named_ends

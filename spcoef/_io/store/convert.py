@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from spcoef._base.converters import MAX_INDEX
 from spcoef._base.csr import distinct_links, from_keys, link_keys
-from spcoef._base.intake import MAX_INDEX
 from spcoef._base.threads import reporting
 from spcoef._engine.blocks.stages import Stage
 

@@ -3,13 +3,14 @@
 import json
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import fsspec
 import zarr
 from fsspec.implementations.local import LocalFileSystem
 from zarr.storage import FsspecStore, LocalStore
 
+StoreLike: TypeAlias = str | os.PathLike[str] | fsspec.FSMap | LocalStore
 FORMAT_VERSION = 1
 ANNDATA_CSR = {"encoding-type": "csr_matrix", "encoding-version": "0.1.0"}
 ARRAYS = ("data", "indices", "indptr", "labels")

@@ -17,7 +17,7 @@ from spcoef._base.threads import balanced_cuts
 from spcoef._engine.blocks.sizing import blocks_for
 from spcoef._engine.blocks.stages import Stage
 
-from .layout import ANNDATA_CSR, FORMAT_VERSION, Place, damaged
+from .layout import ANNDATA_CSR, FORMAT_VERSION, Place, StoreLike, damaged
 
 
 class _NoMissingChunks(WrapperStore):
@@ -105,7 +105,7 @@ class Stored:
 
 
 def open_zarr(
-    store: Any,
+    store: StoreLike,
     *,
     memory: int | str | None = None,
     blocks: int | None = None,

@@ -14,13 +14,15 @@ import scipy.sparse as sp
 import zarr
 from zarr.codecs import Crc32cCodec, ZstdCodec
 
+from spcoef._base.aliases import GraphLike
+from spcoef._base.converters import numeric
 from spcoef._base.csr import offsets
-from spcoef._base.intake import numeric
+from spcoef._base.intake import bare
 from spcoef._engine.blocks.chunks import merged_cuts, read_chunks, recut
 from spcoef._engine.blocks.matrices import as_dask
 from spcoef._engine.blocks.stages import Stage
 
-from .layout import ANNDATA_CSR, ARRAYS, FORMAT_VERSION, Place
+from .layout import ANNDATA_CSR, ARRAYS, FORMAT_VERSION, Place, StoreLike
 
 CHUNK = 2**20
 _CHUNKS_PER_TASK = 4
@@ -149,7 +151,7 @@ def drafting(place: Place, overwrite: bool) -> Iterator[Draft]:
 
 
 def to_zarr(
-    A: Any, store: Any, *, overwrite: bool = False, storage_options: dict | None = None
+    A: GraphLike, store: StoreLike, *, overwrite: bool = False, storage_options: dict | None = None
 ) -> None:
     """Write a graph or an edge result to a Zarr store, as CSR.
 
@@ -179,10 +181,10 @@ def to_zarr(
     >>> spcoef.open_zarr("memory://pair.zarr").compute().data
     array([2, 2])
     """
-    A = as_dask(A)
-    tiles, dtype = read_chunks(A, "stored"), numeric(np.empty(0, A.dtype)).dtype
-    width = int(A.shape[1])
-    tiles = recut(tiles, merged_cuts(tiles.rows, parts=max(A.numblocks)), (0, width))
+    array = as_dask(bare(A))
+    tiles, dtype = read_chunks(array, "stored"), numeric(np.empty(0, array.dtype)).dtype
+    width = int(array.shape[1])
+    tiles = recut(tiles, merged_cuts(tiles.rows, parts=max(array.numblocks)), (0, width))
     with drafting(Place.of(store, storage_options), overwrite) as draft:
         stage = Stage("write-rows", [tiles.stage], draft.id)
         for i in range(tiles.grid[0]):

@@ -1,13 +1,16 @@
 """Path and cycle counts on the edges of a graph, and their sums (Tables S1 and S2)."""
 
 from collections.abc import Callable
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from spcoef._base.aliases import LEVELS, GraphLike, Memory
 from spcoef._base.arguments import one_of
+from spcoef._base.intake import intake
 from spcoef._engine.arithmetic import ratio
 from spcoef._engine.graph import Graph, Values
+from spcoef._engine.opening import open_graph
 
 
 class Counts:
@@ -29,6 +32,10 @@ class Counts:
     def forget(self) -> None:
         """Free the matrices computed so far."""
         self._known.clear()
+
+    def deliver(self, level: str, counts: list[Values]) -> list[Any]:
+        """Counts as the caller gets them."""
+        return self.g.deliver(level, counts)
 
     def paths(self, cycle: int) -> Values:
         return self._once(self.triples if cycle == 3 else self.quadruples)
@@ -63,10 +70,18 @@ class WeightedCounts(Counts):
     The edge ij is on every path, so each sum is w_ij times the count, plus the other edges'.
     """
 
-    @cached_property
-    def _P(self) -> Values:
-        """Entry (i, j) sums w_ik over the triangles ijk."""
-        return self.g.product(self.g.weights, np.ones_like(self.g.weights))
+    _last: tuple[Values, Values] = None, None
+
+    def deliver(self, level: str, counts: list[Values]) -> list[Any]:
+        self._last = None, None
+        counts[:] = map(self.g.in_callers_units, counts)
+        return super().deliver(level, counts)
+
+    def _sides(self, w: Values) -> Values:
+        """P, whose entry (i, j) sums w_ik over the triangles ijk."""
+        if self._last[0] is not w:
+            self._last = w, self.g.product(w, np.ones_like(self.g.weights))
+        return self._last[1]
 
     def _mean(self, count: Values, others: Values, edges: int) -> Values:
         # Inclusion and exclusion leaves rounding errors, which must not pass for paths.
@@ -80,24 +95,30 @@ class WeightedCounts(Counts):
         return self._mean(super().triples(), self.g.others(self.g.weights), 2)
 
     def quadruples(self) -> Values:
-        g, w, P = self.g, self.g.weights, self._P
+        return self._mean(super().quadruples(), self.g.accurately(self._onward), 3)
+
+    def _onward(self, w: Values) -> Values:
+        g, P = self.g, self._sides(w)
         onward = w * g.ends(g.degrees - 1) + g.others(w)  # entry (k, i): paths i–k–l
-        onward = g.others(g.transpose(onward)) - (P[:1] + P[1:])  # less those where l = j
-        return self._mean(super().quadruples(), onward, 3)
+        return g.others(g.transpose(onward)) - (P[:1] + P[1:])  # less those where l = j
 
     def closed_triples(self) -> Values:
-        return self._mean(self.g.triangles, self._P, 2)
+        return self._mean(self.g.triangles, self.g.accurately(self._sides), 2)
 
     def closed_quadruples(self) -> Values:
-        g, w = self.g, self.g.weights
-        others = g.cycle_weights()
+        others = self.g.accurately(self._around)
+        return self._mean(super().closed_quadruples(), others, 3)
+
+    def _around(self, w: Values) -> Values:
+        g = self.g
+        others = g.cycle_weights(w)
         if self.chordless:
-            T, P, A = g.triangles, self._P, np.ones_like(w)
+            T, P, A = g.triangles, self._sides(w), np.ones_like(g.weights)
             others -= g.product(P[:1] + P[1:], A) - w * T - g.transpose(P)  # diagonal i–l
             others -= g.product(w, T) - P  # diagonal j–k: the weights w_ik
             others -= g.product(A, P) - P  # and the weights w_kl
-            others += g.clique_weights()  # both diagonals, taken away twice
-        return self._mean(super().closed_quadruples(), others, 3)
+            others += g.clique_weights(w)  # both diagonals, taken away twice
+        return others
 
 
 def counts_of(graph: Graph, weighted: bool, chordless: bool = True) -> Counts:
@@ -127,7 +148,7 @@ def cycle_count(g: Graph, closed: Values, cycle: int, level: str) -> Values:
 def closed_share(counts: Counts, cycle: int, side: str, fill_value: float) -> Values:
     """Clustering, on the wedge side of each node, or closure, on its head side."""
     g = counts.g
-    pair = counts.closed(one_of("cycle", cycle, (3, 4))), counts.paths(cycle)
+    pair = counts.closed(cycle), counts.paths(cycle)
     closed, paths = (g.row_sums(X if side == "wedge" else g.transpose(X)) for X in pair)
     return ratio(closed, paths, fill_value)
 
@@ -157,3 +178,18 @@ def coefficient_values(
         else:
             whole.append(structural(counts, cycle, level, fill_value))
     return whole + parts
+
+
+def open_counts(
+    A: GraphLike,
+    level: str,
+    weighted: bool,
+    chordless: bool,
+    memory: Memory,
+    blocks: int | None,
+    instead: str = "",
+) -> Counts:
+    one_of("level", level, LEVELS)
+    net = intake(A, weighted=bool(weighted), instead=instead)
+    graph = open_graph(net, weighted=bool(weighted), memory=memory, blocks=blocks)
+    return counts_of(graph, weighted, chordless)

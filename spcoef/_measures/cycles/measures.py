@@ -1,45 +1,66 @@
 """The public counts and coefficients."""
 
-from typing import Any
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 
-from spcoef._base.arguments import LEVELS, Level, one_of
+from spcoef._base.aliases import Array, GraphLike, Level, Matrix, Memory, RunOptions, Scalar
 from spcoef._base.docstrings import documented
 from spcoef._base.threads import Progress, execution
-from spcoef._engine.opening import open_graph
 
 from .counts import (
-    Counts,
-    closed_share,
     coefficient_values,
-    counts_of,
     cycle_count,
+    open_counts,
     structural,
     wedge_and_head,
 )
 from .records import Census, Coefficients
 
-
-def _open(
-    A: Any, level: str, weighted: bool, chordless: bool, memory: Any, blocks: int | None
-) -> Counts:
-    one_of("level", level, LEVELS)
-    graph = open_graph(A, weighted=bool(weighted), memory=memory, blocks=blocks)
-    return counts_of(graph, weighted, chordless)
+_DIRECTED_MOTIFS = "spcoef.motif_counts(A, directed=True)"
 
 
+class _CountOptions(RunOptions, total=False):
+    weighted: bool
+
+
+class _CycleOptions(_CountOptions, total=False):
+    chordless: bool
+
+
+class _ShareOptions(_CountOptions, total=False):
+    fill_value: float
+
+
+class _CycleShareOptions(_CycleOptions, _ShareOptions, total=False):
+    pass
+
+
+@overload
+def triangles(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_CountOptions]
+) -> Array: ...
+@overload
+def triangles(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_CountOptions]
+) -> Matrix: ...
+@overload
+def triangles(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_CountOptions]
+) -> Scalar: ...
+@overload
+def triangles(A: GraphLike, *, level: Level, **options: Unpack[_CountOptions]) -> Any: ...
 @documented
 def triangles(
-    A: Any,
+    A: GraphLike,
     *,
     level: Level = "node",
     weighted: bool = False,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Array | Matrix | Scalar:
     """The triangles on each node, on each edge, or in the graph.
 
     On the edges this is T = A∘A².
@@ -68,22 +89,36 @@ def triangles(
     array([1, 2, 2, 1])
     """
     with execution(threads, progress):
-        counts = _open(A, level, weighted, True, memory, blocks)
-        return counts.g.deliver(level, [cycle_count(counts.g, counts.closed(3), 3, level)])[0]
+        counts = open_counts(A, level, weighted, True, memory, blocks, "spcoef.directed_triangles")
+        return counts.deliver(level, [cycle_count(counts.g, counts.closed(3), 3, level)])[0]
 
 
+@overload
+def quadrangles(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_CycleOptions]
+) -> Array: ...
+@overload
+def quadrangles(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_CycleOptions]
+) -> Matrix: ...
+@overload
+def quadrangles(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_CycleOptions]
+) -> Scalar: ...
+@overload
+def quadrangles(A: GraphLike, *, level: Level, **options: Unpack[_CycleOptions]) -> Any: ...
 @documented
 def quadrangles(
-    A: Any,
+    A: GraphLike,
     *,
     level: Level = "node",
     weighted: bool = False,
     chordless: bool = True,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Array | Matrix | Scalar:
     """The 4-cycles on each node, on each edge, or in the graph.
 
     On the edges, all 4-cycles number W = A∘A³ − d_i − d_j + 1. The chordless ones number
@@ -116,22 +151,36 @@ def quadrangles(
     1
     """
     with execution(threads, progress):
-        counts = _open(A, level, weighted, chordless, memory, blocks)
-        return counts.g.deliver(level, [cycle_count(counts.g, counts.closed(4), 4, level)])[0]
+        counts = open_counts(A, level, weighted, chordless, memory, blocks, _DIRECTED_MOTIFS)
+        return counts.deliver(level, [cycle_count(counts.g, counts.closed(4), 4, level)])[0]
 
 
+@overload
+def census(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_CycleOptions]
+) -> Census[Array]: ...
+@overload
+def census(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_CycleOptions]
+) -> Census[Matrix]: ...
+@overload
+def census(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_CycleOptions]
+) -> Census[Scalar]: ...
+@overload
+def census(A: GraphLike, *, level: Level, **options: Unpack[_CycleOptions]) -> Census[Any]: ...
 @documented
 def census(
-    A: Any,
+    A: GraphLike,
     *,
     level: Level = "node",
     weighted: bool = False,
     chordless: bool = True,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Census:
+) -> Census[Any]:
     """All the counts behind the structural coefficients (Table S1).
 
     Parameters
@@ -160,7 +209,7 @@ def census(
     (1, 4)
     """
     with execution(threads, progress):
-        counts = _open(A, level, weighted, chordless, memory, blocks)
+        counts = open_counts(A, level, weighted, chordless, memory, blocks, _DIRECTED_MOTIFS)
         g, values = counts.g, list[Any]()
         for cycle in (4, 3):  # the pass that takes the most memory runs before results pile up
             cycles = cycle_count(g, counts.closed(cycle), cycle, level)
@@ -169,22 +218,37 @@ def census(
                 values[:0] = cycles, *[g.total(counts.paths(cycle), 2)] * 2
             else:
                 values[:0] = cycles, *wedge_and_head(g, counts.paths(cycle), level)
-        del counts, cycles  # they would add to the peak memory
-        return Census(level, g.links_at(level), *g.deliver(level, values))
+        counts.forget()  # they would add to the peak memory
+        del cycles
+        return Census(level, g.record_index(level), *counts.deliver(level, values))
 
 
+@overload
+def similarity(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_ShareOptions]
+) -> Array: ...
+@overload
+def similarity(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_ShareOptions]
+) -> Matrix: ...
+@overload
+def similarity(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_ShareOptions]
+) -> Scalar: ...
+@overload
+def similarity(A: GraphLike, *, level: Level, **options: Unpack[_ShareOptions]) -> Any: ...
 @documented
 def similarity(
-    A: Any,
+    A: GraphLike,
     *,
     level: Level = "node",
     weighted: bool = False,
     fill_value: float = np.nan,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Array | Matrix | Scalar:
     """Structural similarity: the share of 2-paths that a triangle closes.
 
     It is 4T/(tW + tH) for a node (Eq. 4), 2T/(tW + tH) for an edge (Eq. 10), and the global
@@ -215,13 +279,29 @@ def similarity(
     0.75
     """
     with execution(threads, progress):
-        counts = _open(A, level, weighted, True, memory, blocks)
+        counts = open_counts(A, level, weighted, True, memory, blocks)
         return counts.g.deliver(level, [structural(counts, 3, level, fill_value)])[0]
 
 
+@overload
+def complementarity(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_CycleShareOptions]
+) -> Array: ...
+@overload
+def complementarity(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_CycleShareOptions]
+) -> Matrix: ...
+@overload
+def complementarity(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_CycleShareOptions]
+) -> Scalar: ...
+@overload
+def complementarity(
+    A: GraphLike, *, level: Level, **options: Unpack[_CycleShareOptions]
+) -> Any: ...
 @documented
 def complementarity(
-    A: Any,
+    A: GraphLike,
     *,
     level: Level = "node",
     weighted: bool = False,
@@ -229,9 +309,9 @@ def complementarity(
     fill_value: float = np.nan,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Array | Matrix | Scalar:
     """Structural complementarity: the share of 3-paths that a quadrangle closes.
 
     It is 4Q/(qW + qH) for a node (Eq. 8), 2Q/(qW + qH) for an edge (Eq. 12), and 8Q/(qW + qH)
@@ -263,111 +343,29 @@ def complementarity(
     array([1., 1., 1., 1., 1.])
     """
     with execution(threads, progress):
-        counts = _open(A, level, weighted, chordless, memory, blocks)
+        counts = open_counts(A, level, weighted, chordless, memory, blocks)
         return counts.g.deliver(level, [structural(counts, 4, level, fill_value)])[0]
 
 
-@documented
-def clustering(
-    A: Any,
-    *,
-    cycle: int = 3,
-    weighted: bool = False,
-    chordless: bool = True,
-    fill_value: float = np.nan,
-    threads: int | None = None,
-    progress: Progress = False,
-    memory: int | str | None = None,
-    blocks: int | None = None,
-) -> Any:
-    """The share of closed paths among those that have a node in second place.
-
-    It is 2T/tW, the local clustering coefficient (Eq. 2), or 2Q/qW (Eq. 6). With ``cycle=4`` and
-    ``chordless=False`` it is the i-quad coefficient.
-
-    Parameters
-    ----------
-    $A_lazy
-    cycle : {3, 4}
-        Triangles or quadrangles.
-    $weighted
-    $chordless
-    $fill_value
-    $threads
-    $blocks
-
-    Returns
-    -------
-    vector
-        A value in [0, 1] for each node.
-
-    References
-    ----------
-    $talaga
-
-    Examples
-    --------
-    >>> import networkx as nx, spcoef
-    >>> spcoef.clustering(nx.lollipop_graph(3, 1)).round(2)
-    array([1.  , 1.  , 0.33,  nan])
-    """
-    with execution(threads, progress):
-        counts = _open(A, "node", weighted, chordless, memory, blocks)
-        return counts.g.by_node(closed_share(counts, cycle, "wedge", fill_value))
-
-
-@documented
-def closure(
-    A: Any,
-    *,
-    cycle: int = 3,
-    weighted: bool = False,
-    chordless: bool = True,
-    fill_value: float = np.nan,
-    threads: int | None = None,
-    progress: Progress = False,
-    memory: int | str | None = None,
-    blocks: int | None = None,
-) -> Any:
-    """The share of closed paths among those that start at a node.
-
-    It is 2T/tH, the local closure coefficient (Eq. 3), or 2Q/qH (Eq. 7). With ``cycle=4`` and
-    ``chordless=False`` it is the o-quad coefficient.
-
-    Parameters
-    ----------
-    $A_lazy
-    cycle : {3, 4}
-        Triangles or quadrangles.
-    $weighted
-    $chordless
-    $fill_value
-    $threads
-    $blocks
-
-    Returns
-    -------
-    vector
-        A value in [0, 1] for each node.
-
-    References
-    ----------
-    $talaga
-
-    Examples
-    --------
-    >>> import networkx as nx, spcoef
-    >>> spcoef.closure(nx.lollipop_graph(3, 1)).round(2)
-    array([0.67, 0.67, 1.  , 0.  ])
-    """
-    with execution(threads, progress):
-        counts = _open(A, "node", weighted, chordless, memory, blocks)
-        return counts.g.by_node(closed_share(counts, cycle, "head", fill_value))
-
-
+@overload
+def coefficients(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_CycleShareOptions]
+) -> Coefficients[Array]: ...
+@overload
+def coefficients(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_CycleShareOptions]
+) -> Coefficients[Matrix]: ...
+@overload
+def coefficients(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_CycleShareOptions]
+) -> Coefficients[Scalar]: ...
+@overload
+def coefficients(
+    A: GraphLike, *, level: Level, **options: Unpack[_CycleShareOptions]
+) -> Coefficients[Any]: ...
 @documented
 def coefficients(
-    A: Any,
+    A: GraphLike,
     *,
     level: Level = "node",
     weighted: bool = False,
@@ -375,9 +373,9 @@ def coefficients(
     fill_value: float = np.nan,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Coefficients:
+) -> Coefficients[Any]:
     """Similarity and complementarity, with their parts for nodes, from one census (Table S2).
 
     Parameters
@@ -407,6 +405,6 @@ def coefficients(
     0       0.256            0.061
     """
     with execution(threads, progress):
-        counts = _open(A, level, weighted, chordless, memory, blocks)
+        counts = open_counts(A, level, weighted, chordless, memory, blocks)
         g, values = counts.g, coefficient_values(counts, level, fill_value)
-        return Coefficients(level, g.links_at(level), *g.deliver(level, values))
+        return Coefficients(level, g.record_index(level), *g.deliver(level, values))

@@ -1,13 +1,15 @@
 """The results of `census` and `coefficients`."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from spcoef._base.records import Record
 
+V = TypeVar("V", covariant=True)
+
 
 @dataclass(frozen=True, eq=False)
-class Census(Record):
+class Census(Record, Generic[V]):
     """Cycle and path counts, each a vector, a matrix on the links or a scalar.
 
     Attributes
@@ -22,16 +24,16 @@ class Census(Record):
     level : str
     """
 
-    triangles: Any
-    wedge_triples: Any
-    head_triples: Any
-    quadrangles: Any
-    wedge_quadruples: Any
-    head_quadruples: Any
+    triangles: V
+    wedge_triples: V
+    head_triples: V
+    quadrangles: V
+    wedge_quadruples: V
+    head_quadruples: V
 
 
 @dataclass(frozen=True, eq=False)
-class Coefficients(Record):
+class Coefficients(Record, Generic[V]):
     """Structural coefficients, each a vector, a matrix on the links or a scalar.
 
     Attributes
@@ -43,9 +45,9 @@ class Coefficients(Record):
     level : str
     """
 
-    similarity: Any
-    complementarity: Any
-    t_clustering: Any = None
-    t_closure: Any = None
-    q_clustering: Any = None
-    q_closure: Any = None
+    similarity: V
+    complementarity: V
+    t_clustering: V | Any = None
+    t_closure: V | Any = None
+    q_clustering: V | Any = None
+    q_closure: V | Any = None

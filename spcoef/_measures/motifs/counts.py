@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from spcoef._base.aliases import GraphLike, Memory
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.opening import open_graph
 
 from .orbits import Orbits
-from .shapes import UNDIRECTED, chosen, parts, size
+from .shapes import UNDIRECTED, Motifs, chosen, parts, size
 
 
 def _induced(name: str, orbits: Orbits, known: dict[str, Any]) -> Any:
@@ -25,16 +27,16 @@ def _induced(name: str, orbits: Orbits, known: dict[str, Any]) -> Any:
 
 @documented
 def motif_counts(
-    A: Any,
+    A: GraphLike,
     *,
-    directed: bool = False,
+    directed: bool | None = None,
     induced: bool = False,
-    motifs: Any = None,
+    motifs: Motifs = None,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> dict[str, Any]:
+) -> dict[str, int | Any]:
     """The number of copies of each small motif, as subgraphs (Table S1).
 
     The undirected motifs are edge, wedge, triangle, path, star, cycle, paw, diamond and clique.
@@ -44,8 +46,7 @@ def motif_counts(
     Parameters
     ----------
     $A_lazy
-    directed : bool
-        Count the directed motifs.
+    $directed
     induced : bool
         Count only copies whose nodes have no further links among them. For undirected graphs.
     $motifs
@@ -68,11 +69,14 @@ def motif_counts(
     {'edge': 5, 'wedge': 8, 'triangle': 2, 'path': 6, 'star': 2, 'cycle': 1, 'paw': 4,
      'diamond': 1, 'clique': 0}
     """
-    if directed and induced:
-        raise ValueError("induced=True is for undirected motifs only")
-    names, known = chosen(motifs, directed), dict[str, Any]()
     with execution(threads, progress):
-        orbits = Orbits(open_graph(A, directed=directed, memory=memory, blocks=blocks), directed)
+        net = intake(A, instead="directed=True")
+        if (directed := net.is_directed(directed)) and induced:
+            raise ValueError(
+                "induced=True is for undirected motifs only; pass spcoef.symmetrize(A)"
+            )
+        names, known = chosen(motifs, directed), dict[str, Any]()
+        orbits = Orbits(open_graph(net, directed=directed, memory=memory, blocks=blocks), directed)
         return {
             name: _induced(name, orbits, known) if induced else orbits.count(name) for name in names
         }

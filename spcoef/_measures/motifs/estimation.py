@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from spcoef._base.aliases import GraphLike, Memory
 from spcoef._base.arguments import fraction, whole_number
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import intake
 from spcoef._base.kinds import computed
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.opening import open_graph
 
 from .estimators import Screen
 from .orbits import Orbits
-from .shapes import chosen, parts, shapes, size
+from .shapes import Motif, Motifs, chosen, parts, shapes, size
 
 # With this many nodes of degree 1, some of degree 0 are to be expected.
 _SUSPICIOUS_LEAVES = 20
@@ -70,17 +72,17 @@ def _warn_of_missing_nodes(degrees: np.ndarray) -> None:
 
 @documented
 def estimate_motifs(
-    A: Any,
+    A: GraphLike,
     n: int,
     *,
-    directed: bool = False,
+    directed: bool | None = None,
     false_positive: float = 0.0,
     false_negative: float = 0.0,
     observed_nodes: int | None = None,
-    motifs: Any = None,
+    motifs: Motifs = None,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
 ) -> dict[str, MotifEstimate]:
     """Estimate the motif counts of a network from a uniform sample of its nodes, with link errors.
@@ -94,7 +96,7 @@ def estimate_motifs(
     $A_lazy
     n : int
         The nodes of the whole network.
-    directed : bool
+    $directed
     false_positive : float
         r₊: the probability that a pair without a link shows one. It is not the share of the
         observed links that are false, which is far larger.
@@ -121,14 +123,16 @@ def estimate_motifs(
     >>> spcoef.estimate_motifs(nx.complete_graph(5), 10)["triangle"]
     MotifEstimate(scaled=120.0, corrected=120.0, standard_error=0.0, observed=10)
     """
-    rates, names = check_rates(false_positive, false_negative), chosen(motifs, directed)
+    rates = check_rates(false_positive, false_negative)
     if sum(rates) >= 1:
         raise ValueError(
             f"false_positive + false_negative must be below 1, but is {sum(rates):g}: "
             "such a screen says nothing about the links"
         )
     with execution(threads, progress):
-        g = open_graph(A, directed=directed, memory=memory, blocks=blocks)
+        net = intake(A, instead="directed=True")
+        names = chosen(motifs, directed := net.is_directed(directed))
+        g = open_graph(net, directed=directed, memory=memory, blocks=blocks)
         observed, known = _observed_nodes(g.n, observed_nodes, n), shapes(directed)
         for name in names:
             if observed < size(known[name]):
@@ -140,7 +144,9 @@ def estimate_motifs(
         needed = {part for name in names for part, _, _ in parts(name, directed)}
         needed |= {name for name, links in known.items() if len(links) <= 2}
         orbits, needed = Orbits(g, directed), needed & known.keys()
-        spread, degrees = computed(A, {name: orbits.spread(name) for name in needed}, g.degrees)
+        spread, degrees = computed(
+            net.matrix, {name: orbits.spread(name) for name in needed}, g.degrees
+        )
     if observed_nodes is None and observed < n:
         _warn_of_missing_nodes(degrees)
     screen = Screen(int(n), observed, directed, *rates)
@@ -161,12 +167,12 @@ def estimate_motifs(
 
 @documented
 def ccsb_links(
-    A: Any,
+    A: GraphLike,
     n: int,
     *,
     precision: float,
     sensitivity: float,
-    directed: bool = False,
+    directed: bool | None = None,
     observed_nodes: int | None = None,
 ) -> float:
     """The CCSB estimate of a network's links: the scaled count × precision / sensitivity (Note 2).
@@ -180,7 +186,7 @@ def ccsb_links(
         The share of the observed links that are real.
     sensitivity : float
         The share of the real links among the observed nodes that were found.
-    directed : bool
+    $directed
     observed_nodes : int, optional
         The nodes that were screened, with or without links. The default is the size of `A`.
 
@@ -200,6 +206,9 @@ def ccsb_links(
     """
     if fraction("sensitivity", sensitivity) == 0:
         raise ValueError("sensitivity must be above 0")
-    link = "arc" if directed else "edge"
-    estimate = estimate_motifs(A, n, directed=directed, observed_nodes=observed_nodes, motifs=link)
+    net: Any = intake(A)
+    link: Motif = "arc" if net.is_directed(directed) else "edge"
+    estimate = estimate_motifs(
+        net, n, directed=directed, observed_nodes=observed_nodes, motifs=link
+    )
     return estimate[link].scaled * fraction("precision", precision) / sensitivity

@@ -7,27 +7,28 @@ from typing import Any, Literal
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import Seed, fraction, one_of, whole_number
+from spcoef._base.aliases import Array, Cluster, GraphLike, GraphResult, Seed
+from spcoef._base.arguments import fraction, one_of, whole_number
 from spcoef._base.csr import from_edges, link_ends, link_keys
 from spcoef._base.docstrings import documented
-from spcoef._base.intake import canonical, simple_graph
+from spcoef._base.intake import intake
 from spcoef._base.random_pairs import pairs_within
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.trials import summed_trials
 
 from .counts import motif_counts
 from .estimation import check_rates
-from .shapes import chosen, shapes, size
+from .shapes import Motif, Motifs, chosen, shapes, size
 
 
 @documented
 def sample_nodes(
-    A: Any,
+    A: GraphLike,
     p: float,
     *,
     scheme: Literal["constant", "uniform", "normal", "degree"] = "constant",
     rng: Seed = None,
-) -> tuple[Any, Any]:
+) -> tuple[GraphResult, Array]:
     """Keep each node independently, with the links among those kept (Note 4).
 
     Parameters
@@ -43,7 +44,7 @@ def sample_nodes(
 
     Returns
     -------
-    matrix
+    matrix or Network
         It has a row for every kept node, also for those left without links.
     vector of int
         The kept nodes.
@@ -59,8 +60,8 @@ def sample_nodes(
     >>> part.shape[0] == len(nodes)
     True
     """
-    p, generator, (matrix, kind) = fraction("p", p), np.random.default_rng(rng), canonical(A)
-    n = matrix.shape[0]
+    p, generator, net = fraction("p", p), np.random.default_rng(rng), intake(A, weighted=True)
+    matrix, n = net.in_memory(), net.n
     degrees = np.diff(matrix.indptr) + np.bincount(matrix.indices, minlength=n)
     schemes: dict[str, Any] = {
         "constant": lambda: p,
@@ -70,34 +71,35 @@ def sample_nodes(
     }
     chances = schemes[one_of("scheme", scheme, schemes)]()
     nodes = np.flatnonzero(generator.random(n) < chances)
-    return kind.matrix(matrix[nodes][:, nodes]), kind.dense(nodes)
+    return net.like(matrix[nodes][:, nodes], nodes), net.kind.dense(nodes)
 
 
 @documented
 def add_link_noise(
-    A: Any,
+    A: GraphLike,
     *,
     false_positive: float = 0.0,
     false_negative: float = 0.0,
-    directed: bool = False,
+    directed: bool | None = None,
     rng: Seed = None,
-) -> Any:
+) -> GraphResult:
     """Lose links and gain false ones at random, in time that follows the links.
 
     Parameters
     ----------
     $A
     false_positive : float
-        The probability that a pair without a link gets one.
+        The probability that a pair without a link gets one. In a two-mode `Network`, only
+        pairs across the modes do.
     false_negative : float
         The probability that a link is lost.
-    directed : bool
-        Treat the two directions of a pair independently.
+    directed : bool, optional
+        Treat the two directions of a pair independently. The default is what a `Network` says.
     $rng
 
     Returns
     -------
-    matrix
+    matrix or Network
         Of ones, in the kind of `A`.
 
     Examples
@@ -108,16 +110,19 @@ def add_link_noise(
            [1, 0]])
     """
     gained, lost = check_rates(false_positive, false_negative)
-    generator, (matrix, kind) = np.random.default_rng(rng), simple_graph(A, directed=directed)
+    generator, net = np.random.default_rng(rng), intake(A, instead="directed=True")
+    matrix = net.simple(directed=(directed := net.is_directed(directed)))
     n, links = matrix.shape[0], np.array(link_ends(matrix, directed))
     false = np.array(pairs_within(n, gained, generator, ordered=directed))
     is_new = ~np.isin(link_keys(*false), link_keys(*link_ends(matrix, True)), assume_unique=True)
+    if net.modes is not None:
+        is_new &= net.modes[false[0]] != net.modes[false[1]]
     ends = np.hstack([links[:, generator.random(links.shape[1]) >= lost], false[:, is_new]])
-    return kind.matrix(from_edges(n, *ends, directed=directed))
+    return net.like(from_edges(n, *ends, directed=directed), directed=directed, weighted=False)
 
 
 def _scaled_counts(
-    matrix: sp.csr_array, kept: int, names: list[str], directed: bool, rng: np.random.Generator
+    matrix: sp.csr_array, kept: int, names: list[Motif], directed: bool, rng: np.random.Generator
 ) -> np.ndarray:
     n = matrix.shape[0]
     nodes = np.sort(rng.choice(n, kept, replace=False))
@@ -133,14 +138,14 @@ def _scaled_counts(
 
 @documented
 def approximate_motif_counts(
-    A: Any,
+    A: GraphLike,
     p: float = 0.1,
     *,
     samples: int = 10,
-    directed: bool = False,
-    motifs: Any = None,
+    directed: bool | None = None,
+    motifs: Motifs = None,
     rng: Seed = None,
-    client: Any = None,
+    client: Cluster | None = None,
     threads: int | None = None,
     progress: Progress = False,
 ) -> dict[str, float]:
@@ -155,7 +160,7 @@ def approximate_motif_counts(
     p : float
         The share of the nodes in each sample. At least four are taken.
     samples : int
-    directed : bool
+    $directed
     $motifs
     $rng
     $client
@@ -178,9 +183,11 @@ def approximate_motif_counts(
     """
     if fraction("p", p) == 0:
         raise ValueError("p must be above 0")
-    names, samples = chosen(motifs, directed), whole_number("samples", samples, least=1)
+    samples = whole_number("samples", samples, least=1)
     with execution(threads, progress):
-        matrix, _ = simple_graph(A, directed=directed)
+        net = intake(A, instead="directed=True")
+        names = chosen(motifs, directed := net.is_directed(directed))
+        matrix = net.simple(directed=directed)
         kept = min(max(round(p * matrix.shape[0]), 4), matrix.shape[0])
         trial = partial(_scaled_counts, matrix, kept, names, directed)
         means = summed_trials(trial, samples, rng, client) / samples

@@ -1,12 +1,19 @@
 """The motifs as lists of links, and how they contain one another."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import cache
 from itertools import combinations, permutations
-from typing import Any
+from typing import Any, Literal
 
 from spcoef._base.arguments import one_of
 
+Motif = Literal[
+    "edge", "wedge", "triangle", "path", "star", "cycle", "paw", "diamond", "clique",
+    "arc", "chain", "fan_out", "fan_in", "feedback_loop", "feedforward_loop", "zigzag", "bifan",
+    "merge", "branch", "biparallel", "mutual",
+]  # fmt: skip
+Motifs = Motif | Sequence[Motif] | None
 Links = tuple[tuple[int, int], ...]
 
 
@@ -49,7 +56,7 @@ def shapes(directed: bool) -> dict[str, Links]:
     return DIRECTED if directed else UNDIRECTED
 
 
-def chosen(motifs: Any, directed: bool) -> list[str]:
+def chosen(motifs: Any, directed: bool) -> list[Any]:
     names = shapes(directed) if motifs is None else [motifs] if isinstance(motifs, str) else motifs
     return [one_of("each motif", name, shapes(directed)) for name in dict.fromkeys(names)]
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import Seed
+from spcoef._base.aliases import Cluster, GraphLike, Seed
 from spcoef._base.docstrings import documented
 from spcoef._base.kinds import Kind
 from spcoef._base.records import Record
 from spcoef._base.threads import Progress, execution
 from spcoef._measures.cycles.records import Coefficients
 
-from .ensemble import Ensemble, degree_bins, plain_coefficients
+from .ensemble import Ensemble, Model, degree_bins, plain_coefficients
 
 
 def _mean(total: Any, count: Any) -> Any:
@@ -24,7 +24,7 @@ def _mean(total: Any, count: Any) -> Any:
 
 @documented
 def summaries(
-    A: Any, *, weighted: bool = False, threads: int | None = None, progress: Progress = False
+    A: GraphLike, *, weighted: bool = False, threads: int | None = None, progress: Progress = False
 ) -> dict[str, float]:
     """The graph value, node mean and edge mean of both coefficients, from one census.
 
@@ -113,15 +113,15 @@ def _in_form(values: np.ndarray, form: dict[Any, np.ndarray], kind: Kind) -> Any
 
 @documented
 def calibrate(
-    A: Any,
+    A: GraphLike,
     statistic: Callable[[Any], Any] | None = None,
     *,
     samples: int = 100,
-    model: Any = None,
+    model: Model = None,
     weighted: bool = False,
     full_output: bool = False,
     rng: Seed = None,
-    client: Any = None,
+    client: Cluster | None = None,
     threads: int | None = None,
     progress: Progress = False,
 ) -> Any:
@@ -163,7 +163,7 @@ def calibrate(
         ensemble = Ensemble(A, model, weighted)
         kind = Kind() if statistic is None else ensemble.kind
         evaluate = partial(_evaluate, statistic or partial(summaries, weighted=weighted), kind)
-        observed = evaluate(ensemble.matrix.copy())
+        observed = evaluate(ensemble.net if statistic is None else ensemble.matrix.copy())
         logs, kept = ensemble.summed(partial(_log_ratios, evaluate, observed), samples, rng, client)
     seen = np.concatenate([part.ravel() for part in observed.values()])
     dropped = samples - kept.astype(np.int64)
@@ -216,13 +216,13 @@ def _sums_by_bin(bins: np.ndarray, weighted: bool, matrix: Any) -> np.ndarray:
 
 @documented
 def degree_profile(
-    A: Any,
+    A: GraphLike,
     *,
     samples: int = 100,
-    model: Any = None,
+    model: Model = None,
     weighted: bool = False,
     rng: Seed = None,
-    client: Any = None,
+    client: Cluster | None = None,
     threads: int | None = None,
     progress: Progress = False,
 ) -> DegreeProfile:
@@ -257,7 +257,7 @@ def degree_profile(
         ensemble = Ensemble(A, model, weighted)
         bins = degree_bins(ensemble.degrees)
         measure = partial(_sums_by_bin, bins, weighted)
-        sums = measure(ensemble.matrix), ensemble.summed(measure, samples, rng, client)
+        sums = measure(ensemble.net), ensemble.summed(measure, samples, rng, client)
     used, nodes = np.unique(bins[bins > 0], return_counts=True)
     names = [field.name for field in fields(Coefficients)[len(fields(Record)) :]]
     observed, null = (dict(zip(names, _mean(*s)[:, used], strict=True)) for s in sums)

@@ -1,14 +1,15 @@
 """An observed graph together with the null model that it is compared with."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, Protocol
 
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import Seed, one_of
+from spcoef._base.aliases import Seed
+from spcoef._base.arguments import one_of
 from spcoef._base.csr import with_data
-from spcoef._base.intake import canonical, simple_graph
+from spcoef._base.intake import intake
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.trials import summed_trials
 from spcoef._measures.cycles.counts import coefficient_values, counts_of
@@ -19,16 +20,24 @@ from .rewiring import Rewiring
 _MODELS: dict[str, Callable] = {"ubcm": fit_ubcm, "uecm": fit_uecm, "rewire": Rewiring}
 
 
+class Sampler(Protocol):
+    def sample(self, *, rng: np.random.Generator) -> Any: ...
+
+
+Model = Literal["ubcm", "uecm", "rewire"] | Sampler | None
+
+
 class Ensemble:
     def __init__(self, A: Any, model: Any, weighted: bool) -> None:
-        matrix, self.kind = simple_graph(A, weighted=weighted)
+        self.net = net = intake(A, weighted=weighted)
+        matrix, self.kind = net.simple(weighted=weighted), net.kind
         self.degrees = np.diff(matrix.indptr).astype(np.int64)
         # Without weights, the observed graph must look like the samples.
         self.matrix = matrix if weighted else with_data(matrix, np.ones(matrix.nnz, np.int64))
         if not hasattr(model, "sample"):
             choices = ("uecm",) if weighted else ("ubcm", "rewire")
             name = one_of("model", choices[0] if model is None else model, choices)
-            model = _MODELS[name](matrix)
+            model = _MODELS[name](matrix if name == "rewire" else net)
         self.model = model
 
     def summed(self, measure: Callable[[Any], Any], samples: int, rng: Seed, client: Any) -> Any:
@@ -38,7 +47,11 @@ class Ensemble:
             sample = model.sample(rng=generator)
             if sample.shape != shape:
                 raise ValueError(f"the model's graphs have shape {sample.shape}, and A has {shape}")
-            return measure(sample if isinstance(sample, sp.csr_array) else canonical(sample)[0])
+            return measure(
+                sample
+                if isinstance(sample, sp.csr_array)
+                else intake(sample, weighted=True).in_memory()
+            )
 
         return summed_trials(trial, samples, rng, client)
 

@@ -7,14 +7,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from spcoef._base.arguments import LEVELS, Level, Seed, fraction, one_of
+from spcoef._base.aliases import LEVELS, Cluster, GraphLike, Level, Seed
+from spcoef._base.arguments import fraction, one_of
 from spcoef._base.csr import entry_rows, link_ends, with_data
 from spcoef._base.docstrings import documented
-from spcoef._base.records import Record
+from spcoef._base.intake import intake
+from spcoef._base.records import Record, RecordIndex
 from spcoef._base.threads import Progress, execution
 from spcoef._kernels.selecting import count_reaching
 
-from .ensemble import Ensemble, degree_bins, plain_coefficients
+from .ensemble import Ensemble, Model, degree_bins, plain_coefficients
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,8 @@ def two_stage_fdr(p: np.ndarray, alpha: float) -> np.ndarray:
 
 def _pooled_values(classes: np.ndarray, level: str, weighted: bool, sign: int, matrix: Any) -> Any:
     """Both coefficients of each item as pool + i·value, which sorts by pool and then by value."""
-    values = plain_coefficients(matrix, (level,), weighted)[0]
+    net = intake(matrix, weighted=weighted)
+    matrix, values = net.matrix, plain_coefficients(net, (level,), weighted)[0]
     pools = classes if level == "node" else np.zeros(1)
     if level == "edge":
         ends = classes[np.array(link_ends(matrix, directed=False))]
@@ -79,7 +82,7 @@ def _on_links(values: np.ndarray, ensemble: Ensemble) -> Any:
 
 @documented
 def significance(
-    A: Any,
+    A: GraphLike,
     *,
     level: Level = "node",
     samples: int = 100,
@@ -87,10 +90,10 @@ def significance(
     alternative: Literal["greater", "less"] = "greater",
     method: Literal["rank", "percentile"] = "rank",
     pool: Literal["degree", "log_degree"] = "degree",
-    model: Any = None,
+    model: Model = None,
     weighted: bool = False,
     rng: Seed = None,
-    client: Any = None,
+    client: Cluster | None = None,
     threads: int | None = None,
     progress: Progress = False,
 ) -> Significance:
@@ -145,7 +148,7 @@ def significance(
         ensemble = Ensemble(A, model, weighted)
         classes = ensemble.degrees if pool == "degree" else degree_bins(ensemble.degrees)
         measure = partial(_pooled_values, classes, level, weighted, sign)
-        values = measure(ensemble.matrix)
+        values = measure(ensemble.net)
         tested = [np.argsort(row)[: np.count_nonzero(~np.isnan(row))] for row in values]
         observed = [row[order] for row, order in zip(values, tested, strict=True)]
         count = partial(_count_nulls, measure, observed)
@@ -164,11 +167,15 @@ def significance(
     raw = np.full(values.shape, np.nan)
     raw[0, tested[0]], raw[1, tested[1]] = np.split(p, [len(tested[0])])
     if level == "graph":
-        return Significance(level, None, *raw.ravel().tolist() * 2)
+        return Significance(level, RecordIndex.of(ensemble.net), *raw.ravel().tolist() * 2)
     rows = [*(two_stage_fdr(row, alpha) for row in raw), *raw]
     if level == "node":
-        return Significance(level, None, *map(ensemble.kind.dense, rows))
-    return Significance(level, ensemble.matrix, *(_on_links(row, ensemble) for row in rows))
+        return Significance(level, RecordIndex.of(ensemble.net), *map(ensemble.kind.dense, rows))
+    return Significance(
+        level,
+        RecordIndex.of(ensemble.net, ensemble.matrix),
+        *(_on_links(row, ensemble) for row in rows),
+    )
 
 
 @dataclass(frozen=True)
@@ -203,15 +210,15 @@ def diversity_of(result: Significance, alpha: float) -> Diversity:
 
 @documented
 def structural_diversity(
-    A: Any,
+    A: GraphLike,
     *,
     alpha: float = 0.01,
     samples: int = 200,
     method: Literal["rank", "percentile"] = "rank",
-    model: Any = None,
+    model: Model = None,
     weighted: bool = False,
     rng: Seed = None,
-    client: Any = None,
+    client: Cluster | None = None,
     threads: int | None = None,
     progress: Progress = False,
 ) -> Diversity:
@@ -246,6 +253,12 @@ def structural_diversity(
     >>> spcoef.structural_diversity(nx.connected_caveman_graph(10, 6), rng=0)
     Diversity(index=0.0, similarity=1.0, complementarity=0.0, both=0.0, neither=0.0)
     """
-    null = {"samples": samples, "model": model, "weighted": weighted, "rng": rng, "client": client}
+    null: dict[str, Any] = {
+        "samples": samples,
+        "model": model,
+        "weighted": weighted,
+        "rng": rng,
+        "client": client,
+    }
     result = significance(A, alpha=alpha, method=method, threads=threads, progress=progress, **null)
     return diversity_of(result, alpha)

@@ -1,17 +1,22 @@
 """The binary and the enhanced configuration model."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from spcoef._base.arguments import Seed, fraction, whole_number
+from spcoef._base.aliases import By, GraphLike, Nodes, Seed
+from spcoef._base.arguments import fraction, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import from_edges, with_data
 from spcoef._base.docstrings import documented
-from spcoef._base.intake import simple_graph
+from spcoef._base.intake import Checked, intake
+from spcoef._base.labels import Directory
 from spcoef._base.random_pairs import LINK_BYTES
+from spcoef._base.selection import positions, warn_of_integer_labels
 from spcoef._kernels.null_graphs import CERTAIN, draw_links
 
 from .degrees import checked_degrees, forced_levels
@@ -31,10 +36,14 @@ class ConfigurationModel:
         The largest relative error of a fitted degree or strength.
     """
 
-    def __init__(self, degrees: np.ndarray, strengths: Any, tol: float, maxiter: int) -> None:
+    _names: Directory | None = None
+
+    def __init__(
+        self, degrees: np.ndarray, strengths: np.ndarray | None, tol: float, maxiter: int
+    ) -> None:
         tol, maxiter = fraction("tol", tol, strict=True), whole_number("maxiter", maxiter)
         self.weighted = strengths is not None
-        excess = strengths - degrees if self.weighted else np.zeros(len(degrees))
+        excess = strengths - degrees if strengths is not None else np.zeros(len(degrees))
         linked = np.flatnonzero(degrees)
         # Complex numbers sort as pairs. The negation puts classes with excess first.
         keys = -excess[linked] + 1j * degrees[linked] if self.weighted else degrees[linked]
@@ -64,22 +73,43 @@ class ConfigurationModel:
         name, n = "UECM" if self.weighted else "UBCM", len(self._a)
         return f"<{name} of {n:,} nodes, fitted to a relative error of {self.error:.0e}>"
 
-    def _terms(self, rows: Any) -> tuple[np.ndarray, np.ndarray]:
-        n = len(self._a)
-        rows = np.atleast_1d(np.arange(n)[slice(None) if rows is None else rows])
+    def _labelled(self, net: Checked) -> "ConfigurationModel":
+        self._names = net.names
+        return self
+
+    def _rows(self, rows: Any, by: By | None) -> np.ndarray:
+        """Labels, or any index of NumPy."""
+        n, rows = len(self._a), slice(None) if rows is None else rows
+        rows = [rows] if np.isscalar(rows) else rows
+        if isinstance(rows, slice):
+            return np.arange(n)[rows]
+        with contextlib.suppress(ValueError):  # ragged labels
+            index = np.asarray(rows)
+            if by != "label" and index.ndim == 1 and index.dtype.kind in "biu":
+                if by is None and index.dtype != bool:
+                    warn_of_integer_labels("rows", self._names)
+                return np.arange(n)[index]
+        return positions("rows", rows, 1, n, self._names, by)
+
+    def _terms(self, selected: Any, by: By | None) -> tuple[np.ndarray, np.ndarray]:
+        n, rows = len(self._a), self._rows(selected, by)
         require_memory(48 * len(rows) * n, f"a {len(rows):,} × {n:,} result", "select some rows=")
         a, b, levels = (x[rows, None] + x for x in (self._a, self._b, self._levels))
         levels[np.arange(len(rows)), rows] = -1
         levels[np.isneginf(a)] = -1
         return pair_terms(a, b, levels)
 
-    def probabilities(self, rows: Any = None) -> np.ndarray:
-        """The link probabilities from some nodes, or from all, as a dense matrix."""
-        return expit(self._terms(rows)[0])
+    def probabilities(
+        self, rows: Nodes | int | slice | None = None, *, by: By | None = None
+    ) -> np.ndarray:
+        """The link probabilities from some nodes, by position or label, as a dense matrix."""
+        return expit(self._terms(rows, by)[0])
 
-    def expected_weights(self, rows: Any = None) -> np.ndarray:
+    def expected_weights(
+        self, rows: Nodes | int | slice | None = None, *, by: By | None = None
+    ) -> np.ndarray:
         """The expected entries of those rows, counting an absent link as zero."""
-        odds, excess = self._terms(rows)
+        odds, excess = self._terms(rows, by)
         return expit(odds) * (1 + excess)
 
     def sample(self, *, rng: Seed = None) -> sp.csr_array:
@@ -98,7 +128,11 @@ class ConfigurationModel:
 
 @documented
 def fit_ubcm(
-    A: Any = None, *, degrees: Any = None, tol: float = 1e-8, maxiter: int = 500
+    A: GraphLike | None = None,
+    *,
+    degrees: ArrayLike | None = None,
+    tol: float = 1e-8,
+    maxiter: int = 500,
 ) -> ConfigurationModel:
     """Fit the undirected binary configuration model.
 
@@ -131,12 +165,16 @@ def fit_ubcm(
     """
     if (A is None) == (degrees is None):
         raise TypeError("pass either a matrix or degrees=")
-    degrees = checked_degrees(degrees) if A is None else np.diff(simple_graph(A)[0].indptr)
-    return ConfigurationModel(degrees.astype(float), None, tol, maxiter)
+    if A is None:
+        return ConfigurationModel(checked_degrees(degrees), None, tol, maxiter)
+    net = intake(A)
+    return ConfigurationModel(
+        np.diff(net.simple().indptr).astype(float), None, tol, maxiter
+    )._labelled(net)
 
 
 @documented
-def fit_uecm(A: Any, *, tol: float = 1e-8, maxiter: int = 500) -> ConfigurationModel:
+def fit_uecm(A: GraphLike, *, tol: float = 1e-8, maxiter: int = 500) -> ConfigurationModel:
     """Fit the undirected enhanced configuration model to a graph with integer weights.
 
     It links i and j with probability x_i·x_j·q / (1 − q + x_i·x_j·q), where q = y_i·y_j, and gives
@@ -161,7 +199,8 @@ def fit_uecm(A: Any, *, tol: float = 1e-8, maxiter: int = 500) -> ConfigurationM
     >>> spcoef.fit_uecm(nx.karate_club_graph()).expected_strengths[:3].round(6)
     array([42., 29., 33.])
     """
-    matrix, _ = simple_graph(A, weighted=True)
+    net = intake(A, weighted=True)
+    matrix = net.simple(weighted=True)
     weights = matrix.data.astype(float)
     if (fractional := weights != np.floor(weights)).any():
         i, j = (axis[np.argmax(fractional)] for axis in matrix.nonzero())
@@ -170,4 +209,4 @@ def fit_uecm(A: Any, *, tol: float = 1e-8, maxiter: int = 500) -> ConfigurationM
             "scale and round the weights, or use fit_ubcm"
         )
     degrees, strengths = np.diff(matrix.indptr), with_data(matrix, weights).sum(axis=1)
-    return ConfigurationModel(degrees.astype(float), strengths, tol, maxiter)
+    return ConfigurationModel(degrees.astype(float), strengths, tol, maxiter)._labelled(net)

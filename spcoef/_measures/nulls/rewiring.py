@@ -1,15 +1,15 @@
 """Random graphs with exactly the same degrees."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import Seed, whole_number
+from spcoef._base.aliases import GraphLike, GraphResult, Seed
+from spcoef._base.arguments import whole_number
 from spcoef._base.csr import from_edges, link_ends
 from spcoef._base.docstrings import documented
-from spcoef._base.intake import simple_graph
+from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution, run_rows
 from spcoef._kernels import null_graphs
 
@@ -44,13 +44,13 @@ class Rewiring:
 
 @documented
 def rewire(
-    A: Any,
+    A: GraphLike,
     *,
-    directed: bool = False,
+    directed: bool | None = None,
     swaps: int = SWAPS,
     rng: Seed = None,
     progress: Progress = False,
-) -> Any:
+) -> GraphResult:
     """A random simple graph with exactly the same degrees.
 
     Pairs of links swap their ends, and directed 3-cycles are also reversed. In the limit of many
@@ -59,8 +59,8 @@ def rewire(
     Parameters
     ----------
     $A
-    directed : bool
-        Keep in-degrees and out-degrees.
+    directed : bool, optional
+        Keep in-degrees and out-degrees. The default is what a `Network` says.
     swaps : int
         The attempts for each link.
     $rng
@@ -69,7 +69,7 @@ def rewire(
 
     Returns
     -------
-    matrix
+    matrix or Network
         Of ones, in the kind of `A`.
 
     Examples
@@ -78,6 +78,8 @@ def rewire(
     >>> spcoef.rewire(nx.path_graph(5), rng=0).sum(axis=1)
     array([1, 2, 2, 2, 1])
     """
-    matrix, kind = simple_graph(A, directed=directed)
+    net = intake(A, instead="directed=True")
+    matrix = net.simple(directed=(directed := net.is_directed(directed)))
     with execution(None, progress):
-        return kind.matrix(Rewiring(matrix, directed, whole_number("swaps", swaps)).sample(rng=rng))
+        sample = Rewiring(matrix, directed, whole_number("swaps", swaps)).sample(rng=rng)
+    return net.like(sample, directed=directed, weighted=False, modes=None)

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import one_of
+from spcoef._base.aliases import Array, By, GraphLike, Matrix, Memory, Nodes, Pairs
+from spcoef._base.arguments import one_of, warn_unused
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import entry_rows, keep_entries, offsets, placed, sort_keys
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import intake
 from spcoef._base.selection import FEWER, Selection, select
 from spcoef._base.threads import Progress, balanced_cuts, execution, run_rows
 from spcoef._engine.adjacency import Adjacency
@@ -33,7 +35,11 @@ _DIVISOR: dict[str, Callable[..., np.ndarray]] = {
     "sorensen": lambda c, di, dj: (di + dj) / 2,
     "lhn_local": lambda c, di, dj: di * dj,
 }
-METRICS = ("common", *_DIVISOR, *_INNER, "excess_sorensen")
+LocalMetric = Literal[
+    "common", "jaccard", "cosine", "min", "sorensen", "lhn_local", "adamic_adar",
+    "resource_allocation", "l3", "excess_sorensen",
+]  # fmt: skip
+METRICS = get_args(LocalMetric)
 # Peak bytes per entry of a batch of sparse rows.
 _ENTRY_BYTES = 64
 _BATCH_ENTRIES = 2**21
@@ -141,17 +147,18 @@ class Local:
 
 @documented
 def neighbor_similarity(
-    A: Any,
+    A: GraphLike,
     *,
-    metric: str = "jaccard",
-    rows: Any = None,
-    pairs: Any = None,
+    metric: LocalMetric = "jaccard",
+    rows: Nodes | None = None,
+    pairs: Pairs | None = None,
+    by: By | None = None,
     fill_value: float = np.nan,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Matrix | Array:
     """Similarity by shared neighbours. With c = (A²)_ij, the metrics are:
 
     ===================== ===================================================================
@@ -196,10 +203,12 @@ def neighbor_similarity(
     array([0.5, 0. ])
     """
     job = Local(one_of("metric", metric, METRICS), fill_value)
+    if not np.isnan(fill_value) and metric in ("common", *_INNER):
+        warn_unused("fill_value", f"metric={metric!r}")
     with execution(threads, progress):
-        runner = open_runner(A, memory, blocks, spectral=False)
-        rows, pairs = select(runner.n, rows, pairs)
-        if pairs is None:
-            return runner.sparse_rows(job, rows, LAZY_ROWS, job.dtype)
+        runner = open_runner(net := intake(A), memory, blocks, spectral=False)
+        nodes, ends = select(net, rows, pairs, by)
+        if ends is None:
+            return runner.sparse_rows(job, nodes, LAZY_ROWS, job.dtype)
         # Every task passes over all blocks, so there are few.
-        return runner.pairs(job, pairs, max(LAZY_ROWS, runner.n // 8), (len(pairs),), job.dtype)
+        return runner.pairs(job, ends, max(LAZY_ROWS, net.n // 8), (len(ends),), job.dtype)

@@ -1,23 +1,27 @@
 """The most similar nodes, in memory bounded by a batch."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
-from spcoef._base.arguments import one_of, whole_number
+from spcoef._base.aliases import Array, By, GraphLike, Memory, Nodes
+from spcoef._base.arguments import Default, one_of, warn_unused, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import pattern
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import intake
 from spcoef._base.selection import Selection, select
 from spcoef._base.threads import Progress, execution, run_jobs, run_rows
 from spcoef._engine.adjacency import Adjacency
 from spcoef._engine.opening import open_runner
 from spcoef._kernels.selecting import best_entries
 
-from .local import LAZY_ROWS, METRICS, Local, batches, row_sizes
+from .local import LAZY_ROWS, METRICS, Local, LocalMetric, batches, row_sizes
 from .solver import batch_width, solves_at_once
 from .walks import TOL, Walks
+
+_ALPHA, _TOL = Default(0.97), Default(TOL)
 
 
 @dataclass(frozen=True)
@@ -73,20 +77,21 @@ class Nearest:
 
 @documented
 def most_similar(
-    A: Any,
+    A: GraphLike,
     k: int = 10,
     *,
-    metric: str = "lhn",
-    rows: Any = None,
+    metric: Literal["lhn", "katz"] | LocalMetric = "lhn",
+    rows: Nodes | None = None,
+    by: By | None = None,
     exclude_neighbors: bool = False,
-    alpha: float = 0.97,
+    alpha: float = _ALPHA,
     phi: float | None = None,
-    tol: float = TOL,
+    tol: float = _TOL,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> tuple[Any, Any]:
+) -> tuple[Array, Array]:
     """The k nodes that are most similar to each of some nodes.
 
     A node is never its own match, and only positive scores count. Scores that agree to about ten
@@ -98,20 +103,22 @@ def most_similar(
     k : int
     metric : str
         "lhn", "katz", or a metric of `neighbor_similarity`.
-    rows : sequence of int, optional
-        The nodes to find matches for. The default is every node.
+    rows : sequence, optional
+        The nodes to find matches for, by position or label. The default is every node.
+    $by
     exclude_neighbors : bool
         Leave out the nodes that are already linked, as for predicting links.
     alpha, phi, tol : float
-        As in `lhn_similarity` and `katz_similarity`.
+        As in `lhn_similarity` and `katz_similarity`. One that the metric does not use gives a
+        warning.
     $threads
     $blocks
 
     Returns
     -------
     indices, scores : array
-        Of shape (len(rows), k), best first. A row with fewer than k matches is padded with the
-        index −1 and the score NaN.
+        Of shape (len(rows), k), best first. Indices are positions. A row with fewer than k matches
+        is padded with the index −1 and the score NaN.
 
     Examples
     --------
@@ -120,11 +127,16 @@ def most_similar(
     (array([[ 0,  4, -1]]), array([[0.5, 0.5, nan]]))
     """
     measure: Walks | Local = Local(one_of("metric", metric, ("lhn", "katz", *METRICS)))
+    given = {"alpha": alpha is not _ALPHA, "phi": phi is not None, "tol": tol is not _TOL}
+    used = {"lhn": ("alpha", "tol"), "katz": ("phi", "tol")}.get(metric, ("",))
+    for name in given:
+        if given[name] and name not in used:
+            warn_unused(name, f"metric={metric!r}", used[0])
     if metric not in METRICS:
         measure = Walks(metric == "lhn", (alpha if metric == "lhn" else phi,), tol, None)
     job = Nearest(measure, whole_number("k", k, least=1), exclude_neighbors)
     with execution(threads, progress):
         spectral = isinstance(measure, Walks)
-        runner = open_runner(A, memory, blocks, spectral=spectral)
+        runner = open_runner(net := intake(A), memory, blocks, spectral=spectral)
         width = batch_width(runner.n, 1, runner.budget) if spectral else LAZY_ROWS
-        return runner.best_of_rows(job, select(runner.n, rows).rows, width, job.k)
+        return runner.best_of_rows(job, select(net, rows, None, by).rows, width, job.k)

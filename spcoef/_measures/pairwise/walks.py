@@ -1,12 +1,15 @@
 """Similarities that count walks of every length: Leicht–Holme–Newman and Katz."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from spcoef._base.aliases import Array, By, GraphLike, Memory, Nodes, Pairs
 from spcoef._base.arguments import fraction, non_negative, whole_number
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import intake
 from spcoef._base.selection import Selection, anchored, by_anchor, select
 from spcoef._base.threads import Progress, execution, run_jobs
 from spcoef._engine.adjacency import Adjacency
@@ -84,10 +87,15 @@ class Walks:
         return out
 
 
-def _scores(A: Any, job: Walks, many: bool, rows: Any, pairs: Any, memory: Any, blocks: Any) -> Any:
-    layers, runner = len(job.parameters), open_runner(A, memory, blocks, spectral=True)
+def _scores(
+    A: Any, job: Walks, many: bool, rows: Any, pairs: Any, by: By | None, memory: Any, blocks: Any
+) -> Any:
+    layers, runner = (
+        len(job.parameters),
+        open_runner(net := intake(A), memory, blocks, spectral=True),
+    )
     (rows, pairs), width = (
-        select(runner.n, rows, pairs),
+        select(net, rows, pairs, by),
         batch_width(runner.n, layers, runner.budget),
     )
     if pairs is None:
@@ -97,25 +105,30 @@ def _scores(A: Any, job: Walks, many: bool, rows: Any, pairs: Any, memory: Any, 
     return scores if many else scores[0, ...]
 
 
+def _is_many(parameter: Any) -> bool:
+    return np.ndim(parameter) > 0
+
+
 def _values(parameter: Any) -> tuple:
     return tuple(np.ravel(parameter).tolist())
 
 
 @documented
 def lhn_similarity(
-    A: Any,
-    alpha: Any = 0.97,
+    A: GraphLike,
+    alpha: float | Sequence[float] | np.ndarray = 0.97,
     *,
-    rows: Any = None,
-    pairs: Any = None,
+    rows: Nodes | None = None,
+    pairs: Pairs | None = None,
+    by: By | None = None,
     tol: float = TOL,
     maxiter: int | None = None,
     fill_value: float = np.nan,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Array:
     """Leicht–Holme–Newman similarity: S = 2m·λ₁·D⁻¹·(I − (α/λ₁)·A)⁻¹·D⁻¹ (Eq. 16).
 
     It weighs the walks of every length between two nodes against the number that their degrees
@@ -155,23 +168,24 @@ def lhn_similarity(
     """
     job = Walks(True, _values(alpha), tol, maxiter, fill_value)
     with execution(threads, progress):
-        return _scores(A, job, np.ndim(alpha) > 0, rows, pairs, memory, blocks)
+        return _scores(A, job, _is_many(alpha), rows, pairs, by, memory, blocks)
 
 
 @documented
 def katz_similarity(
-    A: Any,
-    phi: Any = None,
+    A: GraphLike,
+    phi: float | Sequence[float] | np.ndarray | None = None,
     *,
-    rows: Any = None,
-    pairs: Any = None,
+    rows: Nodes | None = None,
+    pairs: Pairs | None = None,
+    by: By | None = None,
     tol: float = TOL,
     maxiter: int | None = None,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Array:
     """Katz similarity: S = (I − φ·A)⁻¹, the walks of each length l weighted by φˡ (Eq. 6).
 
     Parameters
@@ -205,4 +219,4 @@ def katz_similarity(
     """
     job = Walks(False, _values(phi), tol, maxiter)
     with execution(threads, progress):
-        return _scores(A, job, np.ndim(phi) > 0, rows, pairs, memory, blocks)
+        return _scores(A, job, _is_many(phi), rows, pairs, by, memory, blocks)

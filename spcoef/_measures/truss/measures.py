@@ -2,36 +2,60 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.arguments import LEVELS, Level, one_of, whole_number
+from spcoef._base.aliases import LEVELS, Array, GraphLike, Level, Matrix, Memory, RunOptions, Scalar
+from spcoef._base.arguments import one_of, whole_number
 from spcoef._base.csr import from_parts, offsets
 from spcoef._base.docstrings import documented
-from spcoef._base.kinds import Kind
+from spcoef._base.intake import Checked, intake
+from spcoef._base.records import RecordIndex
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.graph import ALL_LEVELS, Graph, Values
 from spcoef._engine.opening import open_graph
 
 from .supports import DIRECTED_KINDS, rule_of, triangle_counts
 
+DIRECTED_TRUSSES = "kind='cycle' or kind='flow'"
 TrussKind = Literal["undirected", "cycle", "flow"]
 
 
+class _TriangleOptions(RunOptions, total=False):
+    kind: Literal["cycle", "flow"]
+    distinct: bool
+
+
+@overload
+def directed_triangles(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_TriangleOptions]
+) -> Array: ...
+@overload
+def directed_triangles(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_TriangleOptions]
+) -> Matrix: ...
+@overload
+def directed_triangles(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_TriangleOptions]
+) -> Scalar: ...
+@overload
+def directed_triangles(
+    A: GraphLike, *, level: Level, **options: Unpack[_TriangleOptions]
+) -> Any: ...
 @documented
 def directed_triangles(
-    A: Any,
+    A: GraphLike,
     *,
     kind: Literal["cycle", "flow"] = "cycle",
     level: Level = "node",
     distinct: bool = False,
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Array | Matrix | Scalar:
     """The cycle or flow triangles on each node, on each link, or in the graph.
 
     On the links these are A∘(A²)ᵀ and A∘(A² + A·Aᵀ + Aᵀ·A).
@@ -76,20 +100,22 @@ def _peeled(
     A: Any, kind: str, first: int, last: int, memory: Any, blocks: Any
 ) -> tuple[Graph, Values]:
     rule = rule_of(kind)
-    g = open_graph(A, directed=rule.directed, memory=memory, blocks=blocks)
+    g = open_graph(
+        intake(A, instead=DIRECTED_TRUSSES), directed=rule.directed, memory=memory, blocks=blocks
+    )
     return g, g.peel(rule, first, last)
 
 
 @documented
 def truss_numbers(
-    A: Any,
+    A: GraphLike,
     *,
     kind: TrussKind = "undirected",
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
-) -> Any:
+) -> Matrix:
     """For each link, the largest k such that it lies in a k-truss (Eq. 1).
 
     In a k-truss every link is on at least k triangles, so NetworkX's k is this one plus two.
@@ -134,24 +160,27 @@ class Truss:
     adjacency : matrix
         The truss's links among `nodes`, as ones. The graph may have further links among them.
     k : int
+    labels : numpy.ndarray or None
+        Those of `nodes`, for a truss of a `Network`.
     """
 
-    nodes: Any
-    adjacency: Any
+    nodes: Array
+    adjacency: Matrix
     k: int
+    labels: np.ndarray | None = None
 
 
 def truss_links(
     A: Any, k: int | None, kind: str, memory: Any = None, blocks: int | None = None
-) -> tuple[sp.csr_array, int, Kind]:
-    """The links of all k-trusses, that k, and the kind in which the caller gets them."""
+) -> tuple[sp.csr_array, int, Checked]:
+    """The links of all k-trusses, that k, and the input."""
     # For one k, the levels below it merge into a single one.
     levels = (0, ALL_LEVELS) if k is None else (min(whole_number("k", k) - 1, ALL_LEVELS),) * 2
     g, numbers = _peeled(A, kind, *levels, memory, blocks)
-    return *g.reaching(numbers, k), Kind() if g.links is None else g.kind
+    return *g.reaching(numbers, k), g.net
 
 
-def components(links: sp.csr_array, k: int, kind: Kind) -> list[Truss]:
+def components(links: sp.csr_array, k: int, net: Checked) -> list[Truss]:
     """The weakly connected components that have a link, largest first."""
     from scipy.sparse.csgraph import connected_components
 
@@ -161,26 +190,27 @@ def components(links: sp.csr_array, k: int, kind: Kind) -> list[Truss]:
     sizes = np.bincount(labels)
     nodes = np.flatnonzero(sizes[labels] > 1)
     nodes = nodes[np.lexsort(np.array([labels[nodes], -sizes[labels[nodes]]]))]
-    grouped, result = links[nodes][:, nodes], []
+    grouped, known, result = links[nodes][:, nodes], RecordIndex.of(net).labels, []
     for lo, hi in pairwise(offsets(-np.sort(-sizes[sizes > 1])).tolist()):
         ptr = grouped.indptr[lo : hi + 1]
         entries = slice(ptr[0], ptr[-1])
         part = from_parts(
             grouped.data[entries], grouped.indices[entries] - lo, ptr - ptr[0], (hi - lo,) * 2
         )
-        result.append(Truss(kind.dense(nodes[lo:hi]), kind.matrix(part), k))
+        names = None if known is None else known[nodes[lo:hi]]
+        result.append(Truss(net.kind.dense(nodes[lo:hi]), net.kind.matrix(part), k, names))
     return result
 
 
 @documented
 def trusses(
-    A: Any,
+    A: GraphLike,
     k: int | None = None,
     *,
     kind: TrussKind = "undirected",
     threads: int | None = None,
     progress: Progress = False,
-    memory: int | str | None = None,
+    memory: Memory = None,
     blocks: int | None = None,
 ) -> list[Truss]:
     """The maximal connected subgraphs in which every link is on at least k triangles.

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.arguments import Seed
+from spcoef._base.aliases import Cluster, GraphLike, Seed
 from spcoef._base.docstrings import documented
-from spcoef._base.intake import simple_graph
+from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.trials import summed_trials
 from spcoef._measures.cycles.counts import Counts, structural
 from spcoef._measures.nulls.rewiring import Rewiring
 
-from .measures import TrussKind
+from .measures import DIRECTED_TRUSSES, TrussKind
 from .supports import DIRECTED_KINDS, RULES, rule_of, triangle_counts
 
 
@@ -26,12 +26,14 @@ def _link_numbers(g: MemoryGraph, kind: str) -> np.ndarray:
 
 def _histogram(A: Any, kind: str) -> np.ndarray:
     directed = rule_of(kind).directed
-    return np.bincount(_link_numbers(MemoryGraph(A, directed=directed), kind))
+    return np.bincount(
+        _link_numbers(MemoryGraph(intake(A, instead=DIRECTED_TRUSSES), directed=directed), kind)
+    )
 
 
 @documented
 def truss_distribution(
-    A: Any,
+    A: GraphLike,
     *,
     kind: TrussKind = "undirected",
     threads: int | None = None,
@@ -68,7 +70,7 @@ def _both_kinds(A: Any) -> tuple[MemoryGraph, np.ndarray, np.ndarray]:
 
 @documented
 def truss_joint_distribution(
-    A: Any, *, threads: int | None = None, progress: Progress = False
+    A: GraphLike, *, threads: int | None = None, progress: Progress = False
 ) -> np.ndarray:
     """The share of links with each pair of cycle and flow truss numbers (Fig. 5).
 
@@ -107,7 +109,11 @@ def overlap(cycle: np.ndarray, flow: np.ndarray, fill_value: float) -> float:
 
 @documented
 def truss_overlap(
-    A: Any, *, fill_value: float = np.nan, threads: int | None = None, progress: Progress = False
+    A: GraphLike,
+    *,
+    fill_value: float = np.nan,
+    threads: int | None = None,
+    progress: Progress = False,
 ) -> float:
     """R: of the links above the median in cycle or flow truss number, the share above both (Eq. 3).
 
@@ -146,13 +152,13 @@ def _rewired_histogram(model: Rewiring, kind: str, rng: np.random.Generator) -> 
 
 @documented
 def truss_abundance(
-    A: Any,
+    A: GraphLike,
     *,
     kind: TrussKind = "undirected",
     samples: int = 100,
     fill_value: float = np.nan,
     rng: Seed = None,
-    client: Any = None,
+    client: Cluster | None = None,
     threads: int | None = None,
     progress: Progress = False,
 ) -> float:
@@ -189,10 +195,11 @@ def truss_abundance(
     """
     with execution(threads, progress):
         directed = rule_of(kind).directed
-        matrix, _ = simple_graph(A, directed=directed)
+        net = intake(A, instead=DIRECTED_TRUSSES)
+        matrix = net.simple(directed=directed)
         trial = partial(_rewired_histogram, Rewiring(matrix, directed), kind)
         null = summed_trials(trial, samples, rng, client, _add_histograms)
-        observed = _histogram(matrix, kind) * samples
+        observed = _histogram(net, kind) * samples
     # Counts, and not shares, make the comparison with 0.9 exact.
     null, observed = (
         _add_histograms(h, 0 * other).cumsum() for h, other in [(null, observed), (observed, null)]
@@ -203,7 +210,7 @@ def truss_abundance(
 
 @documented
 def truss_summary(
-    A: Any, *, threads: int | None = None, progress: Progress = False
+    A: GraphLike, *, threads: int | None = None, progress: Progress = False
 ) -> dict[str, float]:
     """A directed graph's row of the paper's Table S1, with its triangles of arcs and R.
 

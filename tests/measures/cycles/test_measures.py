@@ -144,7 +144,7 @@ def test_counts_past_32_bits(dtype):
 def test_wide_counters_give_the_same(monkeypatch):
     A = generators.duplication(300, 0.6, rng=0)
     expected = spcoef.census(A, level="edge").to_frame()
-    monkeypatch.setattr("spcoef._engine.memory.graph.count_type", lambda entries: np.int64)
+    monkeypatch.setattr("spcoef._engine.memory.ranked.count_type", lambda entries: np.int64)
     assert spcoef.census(A, level="edge").to_frame().equals(expected)
 
 
