@@ -1,5 +1,8 @@
 """Hypothesis strategies for small graphs, and ways to chunk and to compare them."""
 
+from collections import defaultdict
+from itertools import permutations
+
 import dask
 import dask.array as da
 import numpy as np
@@ -67,3 +70,21 @@ def links_of(network):
     coo, turn = network.adjacency.tocoo(), tuple if network.directed else sorted
     ends = zip(*(map(str, network.labels[nodes]) for nodes in coo.coords), strict=True)
     return {tuple(turn(pair)): weight for pair, weight in zip(ends, coo.data, strict=True)}
+
+
+def path_sums(A, weighted, chordless):
+    """Wedge-path sums for each link (i, j), from a list of all paths."""
+    sums = defaultdict(lambda: np.zeros(A.shape))
+    nodes = range(len(A))
+    for k, i, j in permutations(nodes, 3):
+        if A[k, i] and A[i, j]:
+            weight = (A[k, i] + A[i, j]) / 2 if weighted else 1
+            sums["paths", 3][i, j] += weight
+            sums["closed", 3][i, j] += weight * bool(A[k, j])
+    for j, i, k, last in permutations(nodes, 4):
+        if A[j, i] and A[i, k] and A[k, last]:
+            weight = (A[j, i] + A[i, k] + A[k, last]) / 3 if weighted else 1
+            sums["paths", 4][i, j] += weight
+            if A[last, j] and not (chordless and (A[j, k] or A[i, last])):
+                sums["closed", 4][i, j] += weight
+    return sums

@@ -8,13 +8,7 @@ from spcoef._base.aliases import Array, GraphLike, Level, Matrix, Memory, RunOpt
 from spcoef._base.docstrings import documented
 from spcoef._base.threads import Progress, execution
 
-from .counts import (
-    coefficient_values,
-    cycle_count,
-    open_counts,
-    structural,
-    wedge_and_head,
-)
+from .counts import coefficient_values, cycle_count, open_counts, structural, wedge_and_head
 from .records import Census, Coefficients
 
 _DIRECTED_MOTIFS = "spcoef.motif_counts(A, directed=True)"

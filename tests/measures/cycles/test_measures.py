@@ -1,6 +1,3 @@
-from collections import defaultdict
-from itertools import permutations
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -9,28 +6,10 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from support import graphs
+from support import graphs, path_sums
 
 import spcoef
 from spcoef import generators
-
-
-def by_listing(A, weighted, chordless):
-    """Wedge-path sums for each link (i, j), from a list of all paths."""
-    sums = defaultdict(lambda: np.zeros(A.shape))
-    nodes = range(len(A))
-    for k, i, j in permutations(nodes, 3):
-        if A[k, i] and A[i, j]:
-            weight = (A[k, i] + A[i, j]) / 2 if weighted else 1
-            sums["paths", 3][i, j] += weight
-            sums["closed", 3][i, j] += weight * bool(A[k, j])
-    for j, i, k, last in permutations(nodes, 4):
-        if A[j, i] and A[i, k] and A[k, last]:
-            weight = (A[j, i] + A[i, k] + A[k, last]) / 3 if weighted else 1
-            sums["paths", 4][i, j] += weight
-            if A[last, j] and not (chordless and (A[j, k] or A[i, last])):
-                sums["closed", 4][i, j] += weight
-    return sums
 
 
 def divide(top, bottom):
@@ -40,7 +19,7 @@ def divide(top, bottom):
 
 @given(graphs(most=8, weighted=True), st.booleans(), st.booleans())
 def test_everything_equals_brute_force(A, weighted, chordless):
-    sums = by_listing(A, weighted, chordless)
+    sums = path_sums(A, weighted, chordless)
     options = {"weighted": weighted, "chordless": chordless}
     reducers = {"edge": lambda X: X, "node": lambda X: X.sum(axis=1), "graph": np.sum}
     for level, reduce in reducers.items():
