@@ -13,14 +13,13 @@ import numba
 import numpy as np
 from numba.core import caching
 from numba.core.dispatcher import Dispatcher
-from numba.extending import intrinsic
 
 Kernel = Callable[..., Any]
 
 
 def _sources(namespace: dict[str, Any]) -> set[str]:
     """The file of a module and of every module whose kernels it imports."""
-    files = {namespace["__file__"], __file__}
+    files = {namespace["__file__"], __file__, str(Path(__file__).with_name("primitives.py"))}
     for value in list(namespace.values()):
         if isinstance(value, Dispatcher) and value.py_func.__globals__ is not namespace:
             files |= _sources(value.py_func.__globals__)
@@ -101,11 +100,3 @@ def inline(function: Kernel) -> Kernel:
 def span(start: int, stop: int) -> Any:
     """``range`` with unsigned indices, which spare Numba's negative-index check."""
     return range(np.uint64(start), np.uint64(stop))
-
-
-def _popcount(context: Any, word: Any) -> Any:
-    """The number of set bits of an unsigned 64-bit word."""
-    return numba.int64(numba.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
-
-
-popcount: Kernel = intrinsic(_popcount)

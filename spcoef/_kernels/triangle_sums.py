@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from .jit import inline, kernel, popcount, simd_kernel, span
+from .jit import inline, kernel, simd_kernel, span
+from .primitives import popcount
 
 Arrays = tuple[ndarray, ...]
 ONE = np.uint64(1)
