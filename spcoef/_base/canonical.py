@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._kernels import ranking
+from spcoef._kernels import checks
 
 from .budget import require_memory
 from .converters import MAX_INDEX, to_scipy
@@ -27,13 +27,13 @@ def _flaws(matrix: sp.csr_array) -> int:
     broken = (np.diff(indptr) < 0).any()
     if not broken and matrix.indices.itemsize > 4 and matrix.nnz:
         broken = matrix.indices.min() < 0 or matrix.indices.max() > MAX_INDEX
-    flaws = ranking.OUT_OF_RANGE if broken else 0
+    flaws = checks.OUT_OF_RANGE if broken else 0
     if not broken:
         for (found,) in run_rows(
-            ranking.find_flaws, indptr, indptr, indices, matrix.shape[1], private=new_flag
+            checks.find_flaws, indptr, indptr, indices, matrix.shape[1], private=new_flag
         ):
             flaws |= int(found[0])
-    if flaws & ranking.OUT_OF_RANGE:
+    if flaws & checks.OUT_OF_RANGE:
         raise ValueError("the CSR matrix is damaged: its indices or indptr are out of range")
     return flaws
 
@@ -60,9 +60,9 @@ def sorted_csr(A: Any) -> tuple[sp.csr_array, bool]:
         24 * source.shape[0], f"a matrix of {source.shape[0]:,} rows", "number the nodes from 0"
     )
     matrix = sp.csr_array(source) if source.format == "csr" else _summed(source)
-    if (flaws := _flaws(matrix)) & ranking.UNSORTED:
+    if (flaws := _flaws(matrix)) & checks.UNSORTED:
         matrix = _summed(matrix)
-    return matrix, bool(flaws & ranking.LOOPS)
+    return matrix, bool(flaws & checks.LOOPS)
 
 
 def canonical(A: Any, *, graph: bool = True, corner: tuple[int, int] = (0, 0)) -> sp.csr_array:

@@ -51,9 +51,13 @@ def pattern(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray]:
     return matrix.indptr.astype(np.int64), indices.astype(np.uint32)
 
 
+def index_type(entries: int, shape: Any) -> type:
+    return np.int32 if max(entries, *shape) < 2**31 else np.int64
+
+
 def from_parts(data: np.ndarray, indices: np.ndarray, indptr: np.ndarray, shape: Any) -> Any:
     """A CSR array with a copy of the given pattern, in the narrowest index type."""
-    index = np.int32 if max(len(indices), *shape) < 2**31 else np.int64
+    index = index_type(len(indices), shape)
     return sp.csr_array((data, indices.astype(index), indptr.astype(index)), shape=shape)
 
 
@@ -96,7 +100,7 @@ def sort_keys(keys: np.ndarray, size: int, index: type = np.int64) -> tuple[np.n
 def placed(place: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Move each value to its place; ``take(place)`` undoes it."""
     out = np.empty(len(place), values.dtype)
-    vectors.put(place, values, out)
+    vectors.put(0, len(place), place, values, out)
     return out
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._kernels import ranking
+from spcoef._kernels import checks
 
 from .csr import pattern
 
@@ -34,7 +34,7 @@ def mirrors_mean(ahead: np.ndarray, behind: np.ndarray, rounding: float) -> tupl
 
 def has_symmetric_pattern(matrix: sp.csr_array) -> bool:
     indptr, indices = pattern(matrix)
-    return ranking.is_symmetric(indptr, indices, indptr.astype(np.uint32))
+    return checks.is_symmetric(indptr, indices, indptr.astype(np.uint32))
 
 
 def asymmetry_error(

@@ -7,7 +7,7 @@ import numpy as np
 from spcoef import plot
 from spcoef._base.kinds import computed
 from spcoef._engine.opening import open_graph
-from spcoef._measures.cycles.counts import coefficient_values, counts_of
+from spcoef._measures.cycles.levels import coefficient_values, counts_of
 from spcoef._measures.cycles.records import Coefficients
 
 from .output import figure, record_table, say, shown, write_table
@@ -17,7 +17,7 @@ from .running import is_weighted, opened
 def run(args: Namespace) -> None:
     with opened(args) as (network, _):
         A, weighted, level = network.adjacency, is_weighted(args), args.level
-        g = open_graph(A, weighted=weighted, memory=args.memory)
+        g = open_graph(A, weighted=weighted, memory=args.memory, alone=True)
         counts = counts_of(g, weighted, chordless=not args.weak)
         # The graph's values head every summary, and come from the same counts.
         whole, values = (coefficient_values(counts, at, np.nan) for at in ("graph", level))

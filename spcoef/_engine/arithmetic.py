@@ -1,10 +1,16 @@
 """Exact sums and capped ratios, of values in memory or lazy."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from spcoef._base.kinds import is_dask
+from spcoef._base.threads import run_rows
+from spcoef._kernels import vectors
+
+# Entries of a slice: a few arrays of them fit a core's cache, and a call is worth its overhead.
+_SLICE = 2**15
 
 
 def exact_sum(values: np.ndarray) -> int | float:
@@ -25,9 +31,49 @@ def sum_type(dtype: np.dtype) -> type:
 
 def ratio(top: Any, bottom: Any, fill_value: float) -> Any:
     """A share. Rounding can lift one of weighted sums just past 1, so it is capped."""
-    if is_dask(top):
-        return top.map_blocks(ratio, bottom, fill_value, meta=top._meta.astype(float))
     if isinstance(bottom, int | float):
         return min(top / bottom, 1.0) if bottom else float(fill_value)
-    out, defined = np.full(bottom.shape, float(fill_value)), bottom != 0
-    return np.minimum(np.divide(top, bottom, out=out, where=defined), 1, out=out, where=defined)
+    if is_dask(top):
+        return top.map_blocks(ratio, bottom, fill_value, meta=top._meta.astype(float))
+    out = np.empty(bottom.shape)
+    run_rows(
+        vectors.shares,
+        out.size,
+        top.ravel(),
+        bottom.ravel(),
+        float(fill_value),
+        out.ravel(),
+        cost=2,
+    )
+    return out
+
+
+def in_slices(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
+    """A function that works entry by entry along the last axis, in the cache and on all threads."""
+    size = arrays[0].shape[-1]
+    if size <= _SLICE:
+        return function(*arrays)
+    like = function(*(X[..., :0] for X in arrays))
+    out = np.empty((*like.shape[:-1], size), like.dtype)
+
+    def fill(lo: int, hi: int) -> None:
+        for start in range(lo, hi, _SLICE):
+            part = np.s_[..., start : min(start + _SLICE, hi)]
+            out[part] = function(*(X[part] for X in arrays))
+
+    run_rows(fill, size, cost=2 * len(arrays))
+    return out
+
+
+def add_into(total: np.ndarray, *parts: np.ndarray) -> np.ndarray:
+    """Add arrays to the first, on all threads. Longer ones are cut along their last axis."""
+
+    def add(lo: int, hi: int) -> None:
+        for part in parts:
+            total[..., lo:hi] += part[..., lo:hi]
+
+    if parts:
+        run_rows(
+            add, total.shape[-1], cost=len(total) * len(parts) if total.ndim > 1 else len(parts)
+        )
+    return total

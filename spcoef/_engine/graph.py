@@ -1,8 +1,8 @@
 """The algebra that measures are written in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,17 +12,21 @@ from spcoef._base.intake import Checked
 from spcoef._base.kinds import Kind
 from spcoef._base.records import RecordIndex
 
+from .arithmetic import sum_type
 from .passes import (
+    CHORD_WEIGHTS,
     CHORDS,
-    CLIQUE_WEIGHTS,
     CYCLE_WEIGHTS,
     CYCLES,
     DIRECTED_CYCLES,
+    NODE_CHORDS,
+    NODE_CYCLES,
     PRODUCT,
     REAL_PRODUCT,
     TRIANGLES,
     Pass,
 )
+from .terms import Count, Parts, Terms, combination
 from .weight_range import ORDINARY_RATIO
 
 # A NumPy array in memory, and a Dask array over row blocks.
@@ -42,20 +46,34 @@ class TrussRule(NamedTuple):
     patterns: tuple[tuple[int, int], ...]
 
 
+class CycleWeights(NamedTuple):
+    """The counts W and T as floats, each with its sums of weights.
+
+    ``around`` sums w_ik + 2·w_kl + w_lj over the 4-cycles i–k–l–j, and P sums w_ik over the
+    triangles ijk.
+    """
+
+    W: Values
+    around: Values
+    T: Values
+    P: Values
+
+
 class Graph(ABC):
     """An undirected graph with its nodes in order of rising degree.
 
     A matrix on its pattern is held by edge, each edge once. It has shape (2, m): row 0 has the
     entries that point up the ranking and row 1 their mirrors. A symmetric matrix has shape (1, m)
-    and broadcasts. Sums and entrywise products are NumPy's operators.
+    and broadcasts. Sums and entrywise products are NumPy's operators, and `Terms` are sums that
+    wait until the level is known. Vectors are in an order of the engine's own.
 
     Attributes
     ----------
     n : int
     net : the input
     kind : the family in which results are returned
-    degrees : vector by rank
-    weights : symmetric matrix, if opened as weighted; see `in_callers_units`
+    degrees : vector
+    weights : matrix, if opened as weighted, and symmetric unless directed; see `in_callers_units`
     arcs : matrix of ones and zeros, if opened as directed; the graph then ignores direction
     links : the canonical input matrix, or None where it is not in memory
     """
@@ -67,6 +85,7 @@ class Graph(ABC):
     weights: Values
     arcs: Values
     links: Any = None
+    _known: dict[Hashable, Any]
 
     @abstractmethod
     def ends(self, vector: Values) -> Values:
@@ -77,7 +96,14 @@ class Graph(ABC):
 
     @abstractmethod
     def row_sums(self, X: Values) -> Values:
-        """A vector by rank, in int64 or float64."""
+        """A vector, in int64 or float64."""
+
+    @abstractmethod
+    def _times(self, vector: Values) -> Values: ...
+
+    @abstractmethod
+    def mapped(self, function: Callable[..., np.ndarray], *values: Values) -> Values:
+        """A function that works entry by entry, of vectors or of matrices, without temporaries."""
 
     @abstractmethod
     def total(self, values: Values, divisor: int = 1) -> Any:
@@ -85,10 +111,10 @@ class Graph(ABC):
 
     @abstractmethod
     def by_node(self, vector: Values) -> Any:
-        """A vector by rank, in the caller's order and kind."""
+        """A vector, in the caller's order and kind."""
 
     @abstractmethod
-    def by_edge(self, matrices: list[Values]) -> list[Any]:
+    def by_edge(self, matrices: list[Values | Terms]) -> list[Any]:
         """Matrices on the caller's links, in the caller's kind. It uses the graph up."""
 
     @abstractmethod
@@ -111,10 +137,8 @@ class Graph(ABC):
         """In memory, the links where X reaches k, or else its largest value; and that k."""
 
     @abstractmethod
-    def _over_triangles(self, step: Pass, *inputs: Values) -> Values: ...
-
-    @abstractmethod
-    def _over_wedges(self, step: Pass, *inputs: Values) -> Values: ...
+    def _run(self, step: Pass, *inputs: Values) -> tuple[Values, Values]:
+        """A pass's matrix or vector, and the matrix of `Outputs.own`."""
 
     def deliver(self, level: str, results: list[Values]) -> list[Any]:
         """Matrices, vectors or scalars, as the caller gets them."""
@@ -139,36 +163,116 @@ class Graph(ABC):
         """Entry (i, j) sums X over the other edges of i."""
         return self.ends(self.row_sums(X).astype(X.dtype)) - X
 
-    @cached_property
+    def _once(self, key: Hashable, make: Callable[[], Values]) -> Values:
+        if key not in self._known:
+            self._known[key] = make()
+        return self._known[key]
+
+    def _once_for(self, name: str, values: Values, make: Callable[[Values], Values]) -> Values:
+        """`_once` for an array, which is kept so that no other takes its identity."""
+        return self._once((name, id(values)), lambda: (make(values), values))[0]
+
+    def times(self, vector: Values) -> Values:
+        """A·vector, in int64 or float64."""
+        return self._once_for("times", vector, self._times)
+
+    @property
     def triangles(self) -> Values:
         """T = A∘A²."""
-        return self._over_triangles(TRIANGLES)
+        return self._once(Count.TRIANGLES, lambda: self._run(TRIANGLES)[0])
 
     def product(self, X: Values, Y: Values) -> Values:
         """A∘(X·Y)."""
         real = np.result_type(X.dtype, Y.dtype).kind == "f"
-        return self._over_triangles(REAL_PRODUCT if real else PRODUCT, X, Y)
+        return self._run(REAL_PRODUCT if real else PRODUCT, X, Y)[0]
 
     def cycles(self) -> Values:
         """W = A∘A³ − d_i − d_j + 1, the 4-cycles on each edge."""
-        return self._over_wedges(CYCLES)
+        return self._run(CYCLES)[0]
 
     def chords(self, X: Values) -> Values:
         """A∘(A·X + X·A) − 2K for a symmetric X, where K counts the 4-cliques on each edge.
 
         Both terms are sums over triangles, so they share a pass. X must be positive on their edges.
         """
-        return self._over_triangles(CHORDS, X)
+        return self._run(CHORDS, X)[0]
 
     def directed_cycles(self) -> tuple[Values, Values]:
         """The bi-fans and the bi-parallels on each arc."""
-        counts = self._over_wedges(DIRECTED_CYCLES, self.arcs + 2 * self.transpose(self.arcs))
+        counts = self._run(DIRECTED_CYCLES, self.arcs + 2 * self.transpose(self.arcs))[0]
         return counts[::3], counts[1:3]
 
-    def cycle_weights(self, w: Values) -> Values:
-        """Entry (i, j) sums w_ik + w_kl over the 4-cycles i–k–l–j."""
-        return self._over_wedges(CYCLE_WEIGHTS, w)
+    def cycle_weights(self, w: Values) -> CycleWeights:
+        cycles, own = self._run(CYCLE_WEIGHTS, w)
+        return CycleWeights(cycles[:1], cycles[1:], own[:1], own[1:])
 
-    def clique_weights(self, w: Values) -> Values:
-        """The part of `cycle_weights` from cycles with both diagonals."""
-        return self._over_triangles(CLIQUE_WEIGHTS, w)
+    def chord_weights(self, w: Values, T: Values, Y: Values) -> tuple[Values, Values]:
+        """`chords` of T; and Z + Zᵀ for Z = A∘(Y·A + w·T), less the 4-cliques in ``around``."""
+        sums = self._run(CHORD_WEIGHTS, w, T, Y)[0]
+        return sums[:1], sums[1:]
+
+    def _on_edges(self, part: Count | Values) -> Values:
+        if part is Count.TRIANGLES:
+            return self.triangles
+        if isinstance(part, Count):
+            return self.cycles() if part is Count.CYCLES else self.chords(self.triangles)
+        return part
+
+    def _node_triangles(self) -> Values:
+        return self.row_sums(self.triangles)
+
+    def _on_nodes(self, part: Count | Values) -> Values:
+        if not isinstance(part, Count):
+            return self.row_sums(part)
+        if part is Count.TRIANGLES:
+            return self._once("node triangles", self._node_triangles)
+        if part is Count.CYCLES:
+            return self._once("node cycles", lambda: self._run(NODE_CYCLES)[0])
+        return self._once("node chords", lambda: self._run(NODE_CHORDS, self.triangles)[0])
+
+    def _combined(self, parts: Parts) -> Values:
+        factors, values = zip(*parts, strict=True)
+        return values[0] if factors == (1,) else self.mapped(partial(combination, factors), *values)
+
+    def turned(self, X: Terms) -> Terms:
+        """The transpose, which is X itself if that is plainly symmetric."""
+        if (
+            not X.near
+            and not X.far
+            and all(type(M) is Count or M.shape[0] == 1 for _, M in X.matrices)
+        ):
+            return X
+        return Terms(
+            X.far,
+            X.near,
+            tuple([(c, M if type(M) is Count else self.transpose(M)) for c, M in X.matrices]),
+        )
+
+    def _apart(self, X: Values | Terms) -> tuple[Values, Values, Values, int]:
+        """One near vector, one far vector, and one matrix with its factor; any may be None."""
+        if not isinstance(X, Terms):
+            return None, None, X, 1
+        near, far = (self._combined(parts) if parts else None for parts in (X.near, X.far))
+        if len(X.matrices) == 1:  # as it is, since it may serve several results
+            return near, far, self._on_edges(X.matrices[0][1]), X.matrices[0][0]
+        return near, far, self.matrix(Terms(matrices=X.matrices)) if X.matrices else None, 1
+
+    def matrix(self, X: Terms) -> Values:
+        """The entries."""
+        parts = [(c, self._on_edges(M)) for c, M in X.matrices]
+        if X.near:
+            parts.append((1, self.ends(self._combined(X.near))))
+        if X.far:
+            parts.append((1, self.transpose(self.ends(self._combined(X.far)))))
+        return self._combined(tuple(parts))
+
+    def sums(self, X: Terms) -> Values:
+        """The row sums."""
+        parts = [(c, self._on_nodes(M)) for c, M in X.matrices]
+        parts += [(c, self.times(vector)) for c, vector in X.far]
+        parts += [(c, self.mapped(_wide_product, self.degrees, vector)) for c, vector in X.near]
+        return self._combined(tuple(parts))
+
+
+def _wide_product(counts: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return np.multiply(counts, values, dtype=sum_type(values.dtype))

@@ -26,12 +26,18 @@ def open_graph(
     directed: bool = False,
     memory: Memory = None,
     blocks: int | None = None,
+    alone: bool = False,
 ) -> Graph:
-    """Check a matrix and rank its nodes. For a Dask array this happens when results compute."""
+    """Check a matrix and rank its nodes. For a Dask array this happens when results compute.
+
+    ``alone`` says that the call gives all its counts at once, so no other need share its passes.
+    """
     if (A := intake(A, weighted=weighted)).lazy:
         from spcoef._engine.blocks.graph import BlockGraph
 
-        return BlockGraph(A, weighted=weighted, directed=directed, memory=memory, blocks=blocks)
+        return BlockGraph(
+            A, weighted=weighted, directed=directed, memory=memory, blocks=blocks, alone=alone
+        )
     return MemoryGraph(A, weighted=weighted, directed=directed)
 
 

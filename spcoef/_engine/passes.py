@@ -1,12 +1,31 @@
-"""What each pass over triangles or wedges needs, wherever its tile comes from."""
+"""What each pass over triangles or wedges needs, and how one tile of it runs on threads."""
 
+import itertools
+import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from spcoef._kernels import triangle_sums, wedge_sums
+from spcoef._base.threads import run_rows, thread_count
+from spcoef._kernels import clique_sums, triangle_sums, wedge_sums
+from spcoef._kernels.clique_sums import Among
 from spcoef._kernels.jit import Kernel
+from spcoef._kernels.lanes import PADDING, REAL_LANES
+from spcoef._kernels.tiles import LOCK_BYTES, Outputs, Right, Upper
+from spcoef._kernels.triangle_sums import Listed
+from spcoef._kernels.wedge_sums import Walk
+
+from .arithmetic import add_into
+
+# Where threads' own copies of an output would pass both of these sizes, they share copies and lock
+# rows. A lock costs about a short row's work, so small outputs are not worth sharing.
+_FREE_COPIES = 2**26
+_COPY_BYTES_AN_EDGE = 64
+# A mark holds up to twice a row's length, and those of 16 bits stay in the cache.
+_NARROW_MARKS = 2**15
+NO_LOCKS, NO_HITS, NO_WEIGHTS = np.empty(0, np.uint8), np.empty(0, np.uint64), np.empty(0)
 
 
 def count_type(entries: int) -> type:
@@ -14,92 +33,166 @@ def count_type(entries: int) -> type:
     return np.int32 if entries < 2**30 else np.int64
 
 
-@dataclass(frozen=True)
-class Gather:
-    """The links among each node's higher neighbours, which the 4-clique passes read.
+class Tile(NamedTuple):
+    """The sides of a tile, and the sizes that its scratch needs.
 
-    ``size(higher, triangles)`` gives the cells that one node's links take when gathered from other
-    row blocks, and ``scratch(higher)`` those that the kernel needs for one node.
+    ``work`` has running totals over the rows, and ``widest`` is the longest row on either side. No
+    row has more wedges than ``longest``.
     """
 
-    kernel: Kernel
-    dtype: type
-    size: Callable[[np.ndarray, np.ndarray], np.ndarray]
-    scratch: Callable[[int], int]
+    rows: Upper
+    right: Right
+    n: int
+    work: np.ndarray
+    widest: int
+    extra: Any = ()
+    longest: int = 0
+
+
+def _marks(tile: Tile, dtype: type) -> np.ndarray:
+    return np.zeros(tile.n, np.uint16 if tile.widest < _NARROW_MARKS else np.uint32)
+
+
+def _listed(tile: Tile, dtype: type) -> Listed:
+    most = len(tile.extra.right.idx) if tile.extra else 0
+    room = min(tile.widest**2 // 2, max(most, len(tile.right.idx))) + PADDING
+    found, stops = np.empty(room, np.uint32), np.zeros(tile.widest + 1, np.uint32)
+    return Listed(_marks(tile, dtype), found, np.empty(room, np.uint32), stops)
+
+
+def _local(tile: Tile, dtype: type) -> Among:
+    size, matrices = tile.widest, 2 - tile.extra.same
+    cells = size * (size + REAL_LANES) if dtype is np.float64 else 0
+    bits = np.empty((matrices, size * (size // 64 + 2)), np.uint64)
+    return Among(_listed(tile, dtype), bits, np.empty((matrices, cells)), np.empty(size, np.int64))
+
+
+def _walk(tile: Tile, tally: np.ndarray) -> Walk:
+    """The wedges from one node use different right entries. Only the pages in use take memory."""
+    edges = len(tile.rows.idx) + len(tile.extra.node)
+    room = min(len(tile.right.idx), tile.longest + PADDING)
+    far, others = np.empty((2, room), np.uint32)
+    return Walk(tally, far, np.zeros(min(edges, tile.n + 1), np.uint32), others)
+
+
+def _count_walk(tile: Tile, dtype: type) -> Walk:
+    return _walk(tile, np.zeros((tile.n, 1), np.uint32))
+
+
+def _wide_walk(tile: Tile, dtype: type) -> Walk:
+    """Four tallies a node, which must not straddle two cache lines."""
+    room: np.ndarray = np.zeros(4 * tile.n + 16, dtype)
+    skipped = -room.ctypes.data % 64 // room.itemsize
+    return _walk(tile, room[skipped : skipped + 4 * tile.n].reshape(-1, 4))
 
 
 @dataclass(frozen=True)
 class Pass:
-    """A kernel with the rows of its output, and about how many steps one unit of work takes.
+    """A kernel, with the rows of its output and about how many steps a unit of work takes.
 
-    ``name`` is that of its constant below and of its tasks, and ``stage`` shows in progress bars.
+    A pass with no ``outputs`` gives sums by node. ``own`` is the rows of `Outputs.own`. If
+    ``mirrored``, the rows are in the reverse order for an entry that points down. ``name`` is
+    that of its tasks, and ``stage`` shows in progress bars.
     """
 
     name: str
     stage: str
     kernel: Kernel
+    scratch: Callable[[Tile, type], Any]
+    over: Literal["triangles", "cliques", "wedges"]
     outputs: int
     cost: int
+    own: int = 0
+    mirrored: bool = False
     real: bool = False
-    tallies: int = 0
-    gather: Gather | None = None
 
     def __reduce__(self) -> str:
         """Travel to a worker by name, so that it takes the kernel from its own cache."""
-        return self.name.upper()
+        return next(name for name, value in globals().items() if value is self)
 
     def __dask_tokenize__(self) -> str:
-        return self.name
+        return self.__reduce__()
 
     def dtype(self, counts: type) -> type:
         return np.float64 if self.real else counts
 
-    def triangle_scratch(self, n: int, widest: int, right_entries: int) -> tuple:
-        listed = min(widest * widest // 2, right_entries) + 1
-        scratch = triangle_sums.Scratch(
-            np.zeros(n, np.uint32),
-            np.empty(listed, np.uint32),
-            np.zeros(widest + 1, np.int64),
+    def run(
+        self,
+        tile: Tile,
+        counts: type,
+        left_in: tuple = (),
+        right_in: tuple = (),
+        hits: bool = False,
+    ) -> Outputs:
+        """The sums of one tile. The right sums of all threads come added up."""
+        dtype, upper, edges = (
+            self.dtype(counts),
+            len(tile.rows.idx) - PADDING,
+            len(tile.right.idx) - PADDING,
         )
-        if self.gather is None:
-            return (scratch,)
-        return scratch, np.zeros(self.gather.scratch(widest), self.gather.dtype)
+        lower = len(tile.extra.node) - PADDING if self.over == "wedges" else 0
+        left: np.ndarray = np.zeros((self.outputs, upper + lower), dtype)
+        own: np.ndarray = np.zeros((self.own, upper), dtype)
+        shape, kind = (
+            ((self.outputs, edges + PADDING * (self.outputs == 1)), dtype)
+            if self.outputs
+            else ((1, tile.n), np.int64)
+        )
+        room = max(_FREE_COPIES, _COPY_BYTES_AN_EDGE * edges) // left.itemsize
+        most = max(1, room // max(1, self.outputs * edges)) if self.outputs else sys.maxsize
+        locks = NO_LOCKS if most >= thread_count() else np.zeros((most, LOCK_BYTES), np.uint8)
+        found = np.zeros(upper * hits, np.uint64)
+        copies: dict[int, np.ndarray] = {}
+        turns = itertools.count()
 
-    def wedge_scratch(self, width: int, counts: type) -> np.ndarray:
-        return np.zeros((width + 1, self.tallies), self.dtype(counts))
+        def private() -> tuple:
+            turn = next(turns) % most
+            right = copies.setdefault(turn, np.zeros(shape, kind))
+            return Outputs(
+                left, own, right, locks[turn] if len(locks) else locks, found
+            ), self.scratch(tile, dtype)
+
+        arguments = tile.rows, tile.right, tile.extra, left_in, right_in
+        run_rows(
+            self.kernel, tile.work, *arguments, cost=self.cost, private=private, stage=self.stage
+        )
+        right = add_into(*copies.values())
+        return Outputs(left, own, right[:, :edges] if self.outputs else right, NO_LOCKS, found)
 
 
-def bit_words(higher: np.ndarray | int) -> np.ndarray:
-    """The 64-bit words in the bit matrix of a node with so many higher neighbours."""
-    return np.multiply(higher, (higher + 63) // 64, dtype=np.int64)
-
-
-_BITS = Gather(
-    triangle_sums.gather_bits, np.uint64, lambda d, t: bit_words(d), lambda d: int(bit_words(d))
+TRIANGLES = Pass(
+    "triangles", "triangles", triangle_sums.count_triangles, _marks, "triangles", 1, cost=1
 )
-_WEIGHTS = Gather(
-    triangle_sums.gather_weights, np.float64, lambda d, t: 2 * t + 1, lambda d: 2 * d * d
+NODE_TRIANGLES = replace(TRIANGLES, kernel=triangle_sums.count_node_triangles, outputs=0)
+PRODUCT = Pass("product", "triangle sums", triangle_sums.multiply, _listed, "triangles", 2, cost=3)
+REAL_PRODUCT = replace(PRODUCT, stage="triangle weights", real=True)
+CHORDS = Pass("chords", "chords", clique_sums.count_chords, _local, "cliques", 1, cost=3)
+NODE_CHORDS = replace(CHORDS, outputs=0)
+CHORD_WEIGHTS = Pass(
+    "chords", "chord weights", clique_sums.weigh_chords, _local, "cliques", 2, cost=10, real=True
 )
-
-TRIANGLES = Pass("triangles", "triangles", triangle_sums.count_triangles, 1, cost=1)
-PRODUCT = Pass("product", "triangle sums", triangle_sums.multiply, 2, cost=3)
-REAL_PRODUCT = Pass(
-    "real_product", "triangle weights", triangle_sums.multiply, 2, cost=3, real=True
+CYCLES = Pass(
+    "cycles", "4-cycles", wedge_sums.count_cycles, _count_walk, "wedges", 1, cost=2, own=1
 )
-CHORDS = Pass("chords", "chords", triangle_sums.count_chords, 1, cost=3, gather=_BITS)
-CLIQUE_WEIGHTS = Pass(
-    "clique_weights",
-    "clique weights",
-    triangle_sums.weigh_cliques,
-    2,
-    cost=3,
-    real=True,
-    gather=_WEIGHTS,
-)
-CYCLES = Pass("cycles", "4-cycles", wedge_sums.count_cycles, 1, cost=2, tallies=1)
+NODE_CYCLES = replace(CYCLES, outputs=0)
 CYCLE_WEIGHTS = Pass(
-    "cycle_weights", "4-cycle weights", wedge_sums.weigh_cycles, 2, cost=6, real=True, tallies=3
+    "cycles",
+    "4-cycle weights",
+    wedge_sums.weigh_cycles,
+    _wide_walk,
+    "wedges",
+    2,
+    cost=6,
+    own=3,
+    real=True,
 )
 DIRECTED_CYCLES = Pass(
-    "directed_cycles", "directed 4-cycles", wedge_sums.count_directed_cycles, 4, cost=8, tallies=4
+    "cycles",
+    "directed 4-cycles",
+    wedge_sums.count_directed_cycles,
+    _wide_walk,
+    "wedges",
+    4,
+    cost=8,
+    mirrored=True,
 )

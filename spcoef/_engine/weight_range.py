@@ -30,7 +30,11 @@ class WeightRange(NamedTuple):
 
     @classmethod
     def of(cls, weights: np.ndarray) -> "WeightRange":
-        return cls(float(weights.min(initial=np.inf)), float(weights.max(initial=0)), weights.size)
+        return cls(
+            float(weights.min(initial=np.inf, where=True if len(weights) == 1 else weights > 0)),
+            float(weights.max(initial=0)),
+            weights.size,
+        )
 
     @property
     def is_narrow(self) -> bool:
@@ -38,8 +42,8 @@ class WeightRange(NamedTuple):
 
     @property
     def bits(self) -> int:
-        """Of a digit. No sum on the way to a count by edge has more than 32 terms an edge."""
-        return 53 - (32 * self.edges).bit_length()
+        """Of a digit. No sum on the way to a count by edge has more than 64 terms an edge."""
+        return 53 - (64 * self.edges).bit_length()
 
     def units(self) -> range:
         """The exponent of each layer's unit."""

@@ -5,7 +5,7 @@ import hashlib
 import inspect
 import pickle
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -93,10 +93,10 @@ def simd_kernel(function: Kernel) -> Kernel:
 
 def inline(function: Kernel) -> Kernel:
     """Compile into each caller, so that a call in an inner loop costs nothing."""
-    return _compile(function, inline="always")
+    return _compile(function, forceinline=True)
 
 
-@inline
+@partial(_compile, inline="always")
 def span(start: int, stop: int) -> Any:
     """``range`` with unsigned indices, which spare Numba's negative-index check."""
     return range(np.uint64(start), np.uint64(stop))

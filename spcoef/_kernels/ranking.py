@@ -1,130 +1,204 @@
-"""Check a CSR pattern and relabel it by degree rank.
+"""Relabel the rows of a graph by rising degree, and split them into upper and lower entries.
 
-The upper form U lists each edge once, at its lower-ranked end, with sorted rows. The *slot* of a
-matrix entry is its edge's position e in U if it points upward, and m + e if it points downward.
+``rank`` is by the caller's node, and ``own`` is the part of it for the rows at hand. The *slot* of
+an entry is its place in the upper form if it points upward, and otherwise follows all those.
 """
 
 import numpy as np
 from numpy import ndarray
 
-from .jit import kernel, span
-
-UNSORTED, LOOPS, OUT_OF_RANGE = 1, 2, 4
-
-
-@kernel
-def find_flaws(lo: int, hi: int, ptr: ndarray, idx: ndarray, width: int, flaws: ndarray) -> None:
-    """Set the bits of ``flaws[0]`` for what keeps these rows from being canonical."""
-    unsorted = loops = outside = False
-    for i in span(lo, hi):
-        previous = np.int64(-1)
-        for p in span(ptr[i], ptr[i + 1]):
-            j = np.int64(idx[p])
-            unsorted |= bool(j <= previous)
-            loops |= bool(j == np.int64(i))
-            outside |= bool(j >= width)
-            previous = j
-    flaws[0] |= UNSORTED * unsorted + LOOPS * loops + OUT_OF_RANGE * outside
+from .checks import fingerprint
+from .jit import inline, kernel, span
+from .lanes import LANES, append, first_not_below, lanes_below
+from .primitives import popcount, prefetch
+from .tiles import AHEAD, ONE, Lower, Right, Upper, fetch_ahead, row_of
 
 
 @kernel
-def is_symmetric(ptr: ndarray, idx: ndarray, cursor: ndarray) -> bool:
-    """Rows in order meet the lower entries of each later row in order, and must use them up."""
-    last, wrong = np.uint32(len(idx) - 1), False
-    for i in span(0, len(ptr) - 1):
-        wrong |= cursor[i] > ptr[i + 1]
-        for p in span(cursor[i], ptr[i + 1]):
-            j = idx[p]
-            wrong |= (j < i) | (idx[min(cursor[j], last)] != i)
-            cursor[j] += 1
-    return not wrong
+def rank_by_degree(
+    ptr: ndarray, starts: ndarray, rank: ndarray, order: ndarray, degrees: ndarray
+) -> None:
+    """A stable counting sort. ``starts`` holds zeros, two more than there are nodes."""
+    largest = 0
+    for i in span(0, len(rank)):
+        starts[np.uint64(ptr[i + ONE] - ptr[i] + 1)] += 1
+        largest = max(largest, ptr[i + ONE] - ptr[i])
+    for d in span(0, largest):
+        starts[d + ONE] += starts[d]
+    for i in span(0, len(rank)):
+        d = np.uint64(ptr[i + ONE] - ptr[i])
+        rank[i] = r = starts[d]
+        order[r], degrees[r], starts[d] = i, d, r + 1
 
 
 @kernel
-def split_rows(lo: int, hi: int, ptr: ndarray, idx: ndarray, rank: ndarray, full: ndarray,
-               ranked: ndarray, origin: ndarray, above: ndarray) -> None:  # fmt: skip
-    """Move each row to its rank, lower neighbours first, noting where each entry came from.
+def count_sides(lo: int, hi: int, ptr: ndarray, idx: ndarray, own: ndarray, rank: ndarray,
+                place: ndarray, sides: ndarray, balance: ndarray) -> None:  # fmt: skip
+    """Row i's upper and lower entries go to ``sides[:, place[i] + 1]``.
 
-    An entry is written to both free ends of the row and only one end advances, so there is no
-    branch to mispredict.
+    ``balance`` sums the fingerprints, which cancel if the pattern is symmetric.
     """
+    total = np.uint64(0)
     for i in span(lo, hi):
-        r = rank[i]
-        front, back = full[r], full[r + 1] - 1
-        for p in span(ptr[i], ptr[i + 1]):
+        r, above = own[i], 0
+        for p in span(ptr[i], ptr[i + ONE]):
             other = rank[idx[p]]
-            ranked[np.uint64(front)] = ranked[np.uint64(back)] = other
-            origin[np.uint64(front)] = origin[np.uint64(back)] = p
-            front += other < r
-            back -= other > r
-        above[r] = full[r + 1] - front
+            above += other > r
+            total += fingerprint(r, other)
+        sides[0, place[i] + ONE], sides[1, place[i] + ONE] = above, ptr[i + ONE] - ptr[i] - above
+    balance[0] += total
 
 
 @kernel
-def transpose_lower(full: ndarray, mid: ndarray, ranked: ndarray, cursor: ndarray, upper: ndarray,
-                    edge: ndarray) -> None:  # fmt: skip
-    """Fill U from the downward entries, in rank order so that its rows come out sorted.
+def add_up_sides(sides: ndarray) -> int:
+    """Turn the counts into two row pointers, and return the length of the longest upper row."""
+    widest = 0
+    for r in span(1, sides.shape[1]):
+        widest = max(widest, sides[0, r])
+        sides[0, r] += sides[0, r - ONE]
+        sides[1, r] += sides[1, r - ONE]
+    return widest
 
-    An asymmetric pattern may run over a row's end, but never over the array's.
+
+@inline
+def _fetch_row(r: int, order: ndarray, ptr: ndarray, idx: ndarray) -> None:
+    """Rows in the order of their ranks lie anywhere."""
+    last = np.uint64(len(order) - 1)
+    prefetch(ptr, order[min(r + AHEAD, last)])
+    prefetch(idx, ptr[order[min(r + (AHEAD >> ONE), last)]])
+
+
+@kernel
+def list_side(lo: int, hi: int, order: ndarray, ptr: ndarray, idx: ndarray, rank: ndarray,
+              rows: Upper, above: bool) -> None:  # fmt: skip
+    """Each row's higher neighbours, or its lower ones, in the caller's order."""
+    for r in span(lo, hi):
+        _fetch_row(r, order, ptr, idx)
+        p, e = np.uint64(ptr[order[r]]), np.uint64(rows.ptr[r])
+        own, stop = rows.rank[r], np.uint64(rows.ptr[r + ONE])
+        while e < stop:
+            rows.idx[e] = other = rank[idx[p]]
+            e += np.uint64((other > own) == above)
+            p += ONE
+
+
+@kernel
+def count_nodes(lo: int, hi: int, nodes: ndarray, counts: ndarray) -> None:
+    for p in span(lo, hi):
+        counts[nodes[p], 0] += 1
+
+
+@kernel
+def share_rows(lo: int, hi: int, ptr: ndarray, cursors: ndarray) -> None:
+    """From the entries that each part has for a row, to where they start and how many are left."""
+    for v in span(lo, hi):
+        at = np.uint32(ptr[v])
+        for part in span(0, len(cursors)):
+            size = cursors[part, v, 0]
+            cursors[part, v, 0], cursors[part, v, 1] = at, ptr[v + ONE] - 1
+            at += size
+
+
+@kernel
+def transpose_lower(lo: int, hi: int, lower: Lower, cursors: ndarray, upper: ndarray) -> None:
+    """Fill a whole graph's upper form in the order of the ranks, so that its rows are sorted."""
+    for w in span(lo, hi):
+        for p in span(lower.ptr[w], lower.ptr[w + ONE]):
+            prefetch(cursors, 2 * lower.node[p + AHEAD + AHEAD])
+            prefetch(upper, cursors[lower.node[p + AHEAD], 0])
+            v = lower.node[p]
+            e = cursors[v, 0]
+            upper[e], lower.edge[p], lower.size[p], cursors[v, 0] = w, e, cursors[v, 1] - e, e + 1
+
+
+@kernel
+def sort_rows(lo: int, hi: int, rows: Upper, row: ndarray) -> None:
+    """By counting the nodes below each, which has no branch to mispredict.
+
+    Its square cost is far below that of the row's wedges.
     """
-    last = np.uint32(len(upper) - 1)
-    for b in span(0, len(mid)):
-        for p in span(full[b], mid[b]):
-            a = ranked[p]
-            e = min(cursor[a], last)
-            cursor[a] += 1
-            upper[e] = b
-            edge[p] = e
+    for r in span(lo, hi):
+        start, size = np.uint64(rows.ptr[r]), np.uint64(rows.ptr[r + ONE] - rows.ptr[r])
+        append(rows.idx, start, size, row, np.uint64(0))
+        for k in span(0, size):
+            seat, at = 0, np.uint64(0)
+            while at + np.uint64(LANES) < size:
+                seat += popcount(lanes_below(row, at, row[k]))
+                at += np.uint64(LANES)
+            seat += popcount(lanes_below(row, at, row[k]) & ((ONE << (size - at)) - ONE))
+            rows.idx[start + np.uint64(seat)] = row[k]
 
 
 @kernel
-def match_upper(lo: int, hi: int, full: ndarray, mid: ndarray, ranked: ndarray, origin: ndarray,
-                ptr: ndarray, upper: ndarray, edge: ndarray, slot: ndarray, place: ndarray,
-                flaws: ndarray) -> None:  # fmt: skip
-    """Give each entry its slot and sort the upward ones; flag one that U lacks (asymmetry)."""
-    m = len(upper)
-    missing = False
-    for a in span(lo, hi):
-        for p in span(full[a], mid[a]):
-            slot[origin[p]] = m + edge[p]
-        for e in span(ptr[a], ptr[a + 1]):
-            place[upper[e]] = e
-        for p in span(mid[a], full[a + 1]):
-            at = place[ranked[p]]
-            missing |= (at < ptr[a]) | (at >= ptr[a + 1]) | (upper[at] != ranked[p])
-            slot[origin[p]] = at
-        for k in span(0, ptr[a + 1] - ptr[a]):
-            ranked[np.uint64(mid[a]) + k] = upper[np.uint64(ptr[a]) + k]
-    flaws[0] |= missing
+def locate_lower(lo: int, hi: int, rank: ndarray, right: Right, lower: Lower) -> None:
+    """Find the lower entries of a block's rows on the right side."""
+    for r in span(lo, hi):
+        for p in span(lower.ptr[r], lower.ptr[r + ONE]):
+            fetch_ahead(lower.node, p, right)
+            start, stop = row_of(right, lower.node[p])
+            after = first_not_below(right.idx, start, stop, rank[r] + 1)
+            lower.edge[p], lower.size[p] = after - ONE, stop - after
 
 
 @kernel
-def mirror_lower(lo: int, hi: int, full: ndarray, mid: ndarray, ranked: ndarray, edge: ndarray,
-                 shift: ndarray, mirror: ndarray, work: ndarray) -> None:  # fmt: skip
-    """For each downward entry (u, v), the position of (v, u); for each u, its wedges."""
-    for u in span(lo, hi):
-        wedges = 0
-        for p in span(full[u], mid[u]):
-            v = ranked[p]
-            mirror[p] = edge[p] + shift[v]
-            wedges += mirror[p] - full[v] + 4
-        work[u] = wedges
+def find_slots(lo: int, hi: int, ptr: ndarray, idx: ndarray, rank: ndarray, place: ndarray,
+               rows: Upper, lower: Lower, slot: ndarray, of_node: ndarray) -> None:  # fmt: skip
+    """The slots of the caller's entries. The lower entry p gets the one of ``lower.edge[p]``."""
+    first, last = rows.ptr[-1], np.uint64(len(place) - 1)
+    for i in span(lo, hi):
+        prefetch(rows.ptr, place[min(i + AHEAD, last)])
+        prefetch(lower.ptr, place[min(i + AHEAD, last)])
+        r, soon = place[i], place[min(i + (AHEAD >> ONE), last)]
+        prefetch(rows.idx, rows.ptr[soon])
+        prefetch(lower.node, lower.ptr[soon])
+        prefetch(lower.edge, lower.ptr[soon])
+        for e in span(rows.ptr[r], rows.ptr[r + ONE]):
+            of_node[rows.idx[e]] = e
+        for p in span(lower.ptr[r], lower.ptr[r + ONE]):
+            of_node[lower.node[p]] = first + lower.edge[p]
+        for p in span(ptr[i], ptr[i + ONE]):
+            slot[p] = of_node[rank[idx[p]]]
 
 
 @kernel
-def spread_entries(lo: int, hi: int, full: ndarray, mid: ndarray, edge: ndarray, mirror: ndarray,
-                   values: ndarray, out: ndarray) -> None:  # fmt: skip
-    """Copy (upward, downward) edge values to both entries of each edge."""
-    for u in span(lo, hi):
-        for p in span(full[u], mid[u]):
-            out[mirror[p]] = values[0, edge[p]]
-            out[p] = values[-1, edge[p]]
+def estimate_wedges(rows: Upper, lower_ptr: ndarray, n: int, widest: int, steps: int,
+                    work: ndarray) -> int:  # fmt: skip
+    """Running totals of work, with so many steps for each edge; return a bound on a row's wedges.
+
+    An edge has no more wedges than a row has entries, or than there are nodes above its own. On
+    average it has about a third as many.
+    """
+    longest = work[0] = 0
+    for r in span(0, len(rows.rank)):
+        edges = rows.ptr[r + ONE] - rows.ptr[r] + lower_ptr[r + ONE] - lower_ptr[r]
+        bound = edges * min(widest, n - rows.rank[r])
+        longest, work[r + ONE] = max(longest, bound), work[r] + bound // 3 + steps * edges
+    return longest
 
 
 @kernel
-def fold_entries(lo: int, hi: int, full: ndarray, mid: ndarray, edge: ndarray, mirror: ndarray,
-                 upward: ndarray, downward: ndarray, out: ndarray) -> None:  # fmt: skip
-    """Add up what the upward and the downward entry of each edge have collected."""
-    for u in span(lo, hi):
-        for p in span(full[u], mid[u]):
-            out[edge[p]] = upward[mirror[p]] + downward[p]
+def place_rows(rows: Upper, first: int, bounds: ndarray) -> int:
+    """Note where these rows stand once their entries start at ``first``; return the longest."""
+    widest = 0
+    for r in span(0, len(rows.rank)):
+        if rows.ptr[r + ONE] > rows.ptr[r]:  # the others leave their pages untouched
+            bounds[rows.rank[r], 0], bounds[rows.rank[r], 1] = (
+                first + rows.ptr[r],
+                first + rows.ptr[r + ONE],
+            )
+            widest = max(widest, rows.ptr[r + ONE] - rows.ptr[r])
+    return widest
+
+
+@kernel
+def keep_rows(rows: Upper, keep: ndarray, kept: Upper) -> int:
+    """Copy the entries to keep, and the rows that have any; return how many rows that is."""
+    count = size = kept.ptr[0] = 0
+    for r in span(0, len(rows.rank)):
+        for e in span(rows.ptr[r], rows.ptr[r + ONE]):
+            kept.idx[np.uint64(size)] = rows.idx[e]
+            size += keep[e]
+        kept.rank[np.uint64(count)], kept.ptr[np.uint64(count + 1)] = rows.rank[r], size
+        count += size > kept.ptr[np.uint64(count)]
+    kept.idx[size] = 0
+    return count

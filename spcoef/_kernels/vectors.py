@@ -48,8 +48,8 @@ def mirror_keys(keys: ndarray, ptr: ndarray, idx: ndarray, origin: ndarray) -> N
 
 
 @kernel
-def put(place: ndarray, values: ndarray, out: ndarray) -> None:
-    for i in span(0, len(place)):
+def put(lo: int, hi: int, place: ndarray, values: ndarray, out: ndarray) -> None:
+    for i in span(lo, hi):
         out[place[i]] = values[i]
 
 
@@ -92,3 +92,61 @@ def row_work(lo: int, hi: int, ptr: ndarray, idx: ndarray, cost: ndarray, out: n
         for e in span(ptr[a], ptr[a + 1]):
             total += cost[idx[e]]
         out[a] += total
+
+
+@kernel
+def gather_sums(lo: int, hi: int, ptr: ndarray, up: ndarray, lower_ptr: ndarray, edge: ndarray,
+                down: ndarray, out: ndarray) -> None:  # fmt: skip
+    """The sums of the rows of an edge matrix, each gathered by its own thread."""
+    for r in span(lo, hi):
+        total = 0
+        for e in span(ptr[r], ptr[r + 1]):
+            total += up[e]
+        for p in span(lower_ptr[r], lower_ptr[r + 1]):
+            total += down[edge[p]]
+        out[r] = total
+
+
+@kernel
+def neighbour_sums(lo: int, hi: int, ptr: ndarray, idx: ndarray, lower_ptr: ndarray, lower: ndarray,
+                   values: ndarray, out: ndarray) -> None:  # fmt: skip
+    """A·values, from each row's upper and lower neighbours."""
+    for r in span(lo, hi):
+        total = 0
+        for e in span(ptr[r], ptr[r + 1]):
+            total += values[idx[e]]
+        for p in span(lower_ptr[r], lower_ptr[r + 1]):
+            total += values[lower[p]]
+        out[r] = total
+
+
+@kernel
+def add_at(lo: int, hi: int, places: ndarray, values: ndarray, out: ndarray) -> None:
+    """At places that all differ, so that threads never meet."""
+    for p in span(lo, hi):
+        out[places[p]] += values[p]
+
+
+@kernel
+def lay_out(lo: int, hi: int, ptr: ndarray, idx: ndarray, near: ndarray, far: ndarray,
+            slot: ndarray, values: ndarray, factor: int, out: ndarray) -> None:  # fmt: skip
+    """near[i] + far[j] + factor·values on the caller's entries. An empty array is left out."""
+    size = np.uint64(len(values))
+    # In stretches that stay in the cache, the gathers are long loops, however short the rows.
+    for first in range(lo, hi, 256):
+        last = min(first + 256, hi)
+        for i in span(first, last):
+            out[ptr[i] : ptr[i + 1]] = near[i] if len(near) else 0
+        for p in span(ptr[first], ptr[last] if len(far) else ptr[first]):
+            out[p] += far[idx[p]]
+        for p in span(ptr[first], ptr[last] if size else ptr[first]):
+            e = np.uint64(slot[p])
+            out[p] += factor * values[min(e, e - size)]
+
+
+@kernel
+def shares(
+    lo: int, hi: int, top: ndarray, bottom: ndarray, fill_value: float, out: ndarray
+) -> None:
+    for i in span(lo, hi):
+        out[i] = min(top[i] / bottom[i], 1.0) if bottom[i] != 0 else fill_value

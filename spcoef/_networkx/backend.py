@@ -19,7 +19,8 @@ from spcoef._engine.arithmetic import ratio
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.memory.runner import MemoryAdjacency
 from spcoef._measures.cycles import measures, shares
-from spcoef._measures.cycles.counts import Counts, cycle_count
+from spcoef._measures.cycles.counts import Counts
+from spcoef._measures.cycles.levels import cycle_count
 from spcoef._measures.pairwise.local import Local
 from spcoef._measures.truss.measures import truss_links
 
@@ -99,7 +100,7 @@ def square_clustering(G: BackendGraph, nodes: Any = None) -> Any:
     g = MemoryGraph(G.matrix)
     counts = Counts(g, chordless=False)
     squares = cycle_count(g, counts.closed(4), 4, "node")
-    return G.select(g.by_node(ratio(squares, g.row_sums(counts.paths(4)) - squares, 0)), nodes)
+    return G.select(g.by_node(ratio(squares, g.sums(counts.paths(4)) - squares, 0)), nodes)
 
 
 def k_truss(G: BackendGraph, k: float) -> nx.Graph:

@@ -1,9 +1,10 @@
-"""The task graphs behind the algebra of a Dask array."""
+"""The algebra of a Dask array, on a grid of row blocks and column blocks."""
 
 import copy
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from itertools import combinations_with_replacement, product
+from itertools import pairwise
 from operator import getitem
 from typing import Any
 
@@ -11,29 +12,47 @@ import dask.array as da
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.budget import parse_budget, require_memory
+from spcoef._base.aliases import Memory
+from spcoef._base.budget import require_memory
 from spcoef._base.csr import at_least
 from spcoef._base.intake import Checked
 from spcoef._base.kinds import Kind
-from spcoef._base.threads import thread_cap
 from spcoef._engine.arithmetic import divided_sum, exact_sum, sum_type
 from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
 from spcoef._engine.passes import Pass, count_type
+from spcoef._engine.sides import upper_ends, with_arcs
+from spcoef._engine.terms import Count, Terms
 from spcoef._engine.weight_range import WeightRange, fitted_range, shifted, unshifted
 
-from . import shuffle, triangle_tiles, wedge_tiles
-from .chunks import as_array, chunk_kind, per_chunk, read_chunks
+from . import row_tasks, tile_tasks
+from .chunks import Tiling, as_array, chunk_kind, merged_cuts, per_chunk, read_chunks, recut
+from .grid import Blocks, Grid
 from .layered import joined, split
 from .rounds import peel_blocks
-from .sizing import block_count, stored_entries
-from .stages import Stage, chunk, scatter
+from .sizing import Sizes, stored_entries
+from .stages import Stage, chunk
 
-# Chunks are sent in groups once there are this many for each block, to bound the pieces.
-_SENDERS_PER_BLOCK = 4
+
+class _Hint(str):
+    """Words for an error. They are no part of a task's identity, so two measures share it."""
+
+    def __dask_tokenize__(self) -> str:
+        return "hint"
+
+
+def _bands(chunks: Tiling, blocks: int) -> tuple[int, ...]:
+    """Cuts between whole rows that follow the caller's, and are no more than the blocks."""
+    cuts = merged_cuts(chunks.rows, parts=min(blocks, max(chunks.grid)))
+    bands = min(blocks, len(cuts) - 1)
+    return tuple(cuts[(len(cuts) - 1) * k // bands] for k in range(bands + 1))
 
 
 class BlockGraph(Graph):
-    """An edge matrix has one chunk per block, of unknown length. A vector has a single chunk."""
+    """Vectors and edge matrices have a chunk of unknown length for each row block.
+
+    With ``alone``, the triangles come from the pass over 4-cycles where there is one. Otherwise
+    they have their own, which measures that are computed together share.
+    """
 
     def __init__(
         self,
@@ -41,76 +60,91 @@ class BlockGraph(Graph):
         *,
         weighted: bool = False,
         directed: bool = False,
-        memory: int | str | None = None,
+        memory: Memory = None,
         blocks: int | None = None,
+        alone: bool = False,
     ) -> None:
-        self.net, A = net, net.matrix
-        read = shuffle.read_weights if weighted else shuffle.read_pattern
-        self._chunks, self.kind = read_chunks(A, "graph", read), chunk_kind(A)
-        self.n = n = int(A.shape[0])
-        self._memory = memory
-        self.count = block_count(A, memory, blocks, weighted=weighted, directed=directed)
-        self._dtype = count_type((1 + directed) * (stored_entries(A, A.name) or n * n))
-        # Dask runs blocks side by side; a single one uses the cores itself.
-        self._threads = thread_cap() if self.count == 1 else 1
-        source = self._chunks.stage
-        senders = min(A.npartitions, _SENDERS_PER_BLOCK * self.count)
-        self._groups = [
-            [source[i] for i in range(s, A.npartitions, senders)] for s in range(senders)
-        ]
+        self.net, A, self.n, self._known = net, net.matrix, net.n, {}
+        self._directed, self._memory, self._alone = directed, memory, alone
+        self._chunks = read_chunks(
+            A, "graph", row_tasks.read_weights if weighted else row_tasks.read_pattern
+        )
+        self.kind, sizes = (
+            chunk_kind(A),
+            Sizes.of(A, memory, blocks, weighted=weighted, directed=directed),
+        )
+        self.count, on = sizes.rows, Blocks(sizes)
+        counts = count_type((1 + directed) * (stored_entries(A, A.name) or self.n**2))
+        self._parts = parts = self._cut_into_parts(weighted)
 
-        tally, degrees = Stage("degrees", [source], directed, senders), None
-        for s, group in enumerate(self._groups):
-            degrees = tally.add(s, shuffle.add_degrees, degrees, group, n, directed)
-        budget = None if memory is None or blocks is not None else parse_budget(memory)
-        self._plan = Stage("plan", [tally], self.count, budget)
-        plan = self._plan.add(0, shuffle.make_plan, degrees, self.count, weighted, budget)
+        surveys = on.each("survey", row_tasks.survey, parts)
+        unbalanced = on.gathered("balance", row_tasks.unbalanced_class, surveys)
+        suspects = on.each("suspects", row_tasks.entries_in_class, parts, unbalanced)
+        self._rank = rank = Stage("rank", [surveys, suspects], sizes)
+        found = ([stage[i] for i in range(self.count)] for stage in (surveys, suspects))
+        rank.add((), row_tasks.rank_all, *found, sizes, _Hint(net.instead))
+        self.degrees = self._vector(
+            on.each("degrees", row_tasks.degrees_of, surveys, rank, counts), counts
+        )
+        upper, lower = (
+            on.each("side", row_tasks.one_side, parts, rank, above) for above in (True, False)
+        )
+        cuts = None
+        if sizes.columns > 1:
+            entries = on.each("column-sizes", tile_tasks.column_sizes, upper, self.degrees)
+            cuts = on.gathered("column-cuts", tile_tasks.column_cuts, entries, rank, sizes.columns)
+        self.grid = Grid(sizes, self.n, counts, upper, lower, cuts)
+        self._slots = on.each("slots", row_tasks.slots_of, parts, rank, upper, lower)
+        if weighted or directed:
+            self._read_values(weighted)
 
-        self._sent = Stage("send-entries", [source, self._plan])
-        for s, group in enumerate(self._groups):
-            self._sent.add(s, shuffle.send_entries, group, plan)
-        pieces, arrivals = scatter(self._sent, product(range(senders), range(self.count)))
-        mirrors = None if directed else shuffle.Mirrors(net.rounding, net.instead)
-        # The hint is no part of the name, so that two measures share their blocks.
-        built = Stage("build-block", [pieces, self._plan])
-        for i in range(self.count):
-            built.add(i, shuffle.build_block, arrivals[i], plan, i, mirrors, self._dtype)
-        self.upper, values, self._back = (self.part(built, k) for k in range(3))
+    def _cut_into_parts(self, weighted: bool) -> Stage:
+        self._cuts = cuts = _bands(self._chunks, self.count)
+        bands = recut(self._chunks, cuts, (0, self.n)).stage
+        if self._directed:
+            ahead, behind = bands, recut(self._chunks, cuts, (0, self.n), transpose=True).stage
+            bands = Stage("both-ways", [ahead, behind])
+            for b in range(len(cuts) - 1):
+                bands.add(b, with_arcs, ahead[b], behind[b], weighted)
+        bounds = [self.count * b // (len(cuts) - 1) for b in range(len(cuts))]
+        self._in_band = [range(*span) for span in pairwise(bounds)]
+        parts = Stage("rows", [bands], self.count, weighted)
+        for b, blocks in enumerate(self._in_band):
+            for k, i in enumerate(blocks):
+                parts.add(
+                    i,
+                    row_tasks.take_part,
+                    bands[b],
+                    cuts[b],
+                    k,
+                    len(blocks),
+                    weighted or self._directed,
+                )
+        return parts
 
-        if weighted:
-            spans = self.each("block-range", WeightRange.of, values)
-            self._span = Stage("weight-range", [spans])
-            self._span.add((), fitted_range, [spans[i] for i in range(self.count)])
-            self.weights = self.matrix(self.each("weights", shifted, values, self._span), 1, float)
-        if directed:
-            self.arcs = self.matrix(values, 2, self._dtype)
-            self.degrees = self.row_sums(np.ones_like(self.arcs[:1])).astype(self._dtype)
+    def _read_values(self, weighted: bool) -> None:
+        grid, each = self.grid, self.grid.each
+        along = each("values", row_tasks.along_entries, self._parts, self._slots)
+        if self._directed:
+            self.arcs = self.edge_matrix(
+                each("arcs", row_tasks.on_arcs, along, grid.upper, grid.counts), 2, grid.counts
+            )
+            weights = each("arc-weights", row_tasks.on_arcs, along, grid.upper, np.float64)
         else:
-            ranked = Stage("ranked-degrees", [tally, self._plan])
-            ranked.add(0, shuffle.by_rank, degrees, plan, self._dtype)
-            self.degrees = self._vector(ranked, self._dtype)
+            behind = grid.returned(None, None, grid.columns(), along)
+            checks = self._rank, self.net.rounding
+            weights = each(
+                "mean-weights", row_tasks.mean_weights, along, behind, grid.upper, *checks
+            )
+        if weighted:
+            self._span = grid.gathered(
+                "weight-range", fitted_range, each("block-range", WeightRange.of, weights)
+            )
+            self.weights = self.edge_matrix(
+                each("weights", shifted, weights, self._span), 1 + self._directed, float
+            )
 
-    def each(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage:
-        """One task per block, which reads its own part of each stage and edge matrix."""
-        lazy = [a for a in arguments if isinstance(a, Stage | da.Array)]
-        stage = Stage(label, lazy, [a for a in arguments if not isinstance(a, Stage | da.Array)])
-        for i in range(self.count):
-            stage.add(i, function, *(self.of_block(a, i) for a in arguments))
-        return stage
-
-    def of_block(self, value: Any, i: int) -> Any:
-        if isinstance(value, da.Array):
-            return chunk(value, *(0, i)[: value.ndim])
-        if not isinstance(value, Stage):
-            return value
-        if (value.name,) in value.tasks:  # one result for all blocks
-            return value[()]
-        return value[0] if value is self._plan else value[i]
-
-    def part(self, stage: Stage, index: int) -> Stage:
-        return self.each("part", getitem, stage, index)
-
-    def matrix(self, stage: Stage, rows: int, dtype: Any) -> da.Array:
+    def edge_matrix(self, stage: Stage, rows: int, dtype: Any) -> da.Array:
         # The chunks of a Dask array have one index for each axis.
         matrix = Stage("edge-values", [stage])
         for i in range(self.count):
@@ -118,52 +152,107 @@ class BlockGraph(Graph):
         return matrix.array(((rows,), (np.nan,) * self.count), np.empty((0, 0), dtype))
 
     def _vector(self, stage: Stage, dtype: Any) -> da.Array:
-        return stage.array(((self.n,),), np.empty(0, dtype))
+        return stage.array(((np.nan,) * self.count,), np.empty(0, dtype))
 
-    def restricted(self, upper: Stage, arcs: Stage) -> "BlockGraph":
+    def _own_nodes(self, total: Stage, dtype: Any) -> da.Array:
+        return self._vector(
+            self.grid.each("own-nodes", tile_tasks.own_nodes, total, self.grid.upper, dtype), dtype
+        )
+
+    def _by_rank(self, vector: da.Array) -> Stage:
+        return self.grid.gathered("by-rank", tile_tasks.by_rank, vector, self._rank)
+
+    def restricted(self, grid: Grid, arcs: Stage) -> "BlockGraph":
         """The same blocks with fewer edges, for passes over triangles."""
         graph = copy.copy(self)
-        graph.__dict__.pop("triangles", None)
-        graph.upper, graph.arcs = upper, self.matrix(arcs, 2, self._dtype)
+        graph.grid, graph.arcs, graph._known = grid, self.edge_matrix(arcs, 2, grid.counts), {}
         return graph
 
     def ends(self, vector: da.Array) -> da.Array:
-        return self.matrix(
-            self.each("ends", triangle_tiles.ends, self.upper, vector), 2, vector.dtype
+        return self.edge_matrix(
+            self.grid.each("ends", upper_ends, self.grid.upper, vector, self._by_rank(vector)),
+            2,
+            vector.dtype,
         )
 
     def transpose(self, X: da.Array) -> da.Array:
         return X if X.shape[0] == 1 else da.map_blocks(getitem, X, np.s_[::-1], meta=X._meta)
 
     def row_sums(self, X: da.Array) -> da.Array:
-        stage, total = Stage("row-sums", [self.upper, X]), None
-        for i in reversed(range(self.count)):
-            total = stage.add(
-                i, triangle_tiles.add_row_sums, total, self.upper[i], chunk(X, 0, i), self.n
-            )
-        return self._vector(stage, sum_type(X.dtype))
+        return self._own_nodes(self.grid.row_sums(X), sum_type(X.dtype))
+
+    def _times(self, vector: da.Array) -> da.Array:
+        grid = self.grid
+        return self._vector(
+            grid.each(
+                "times", tile_tasks.times_block, grid.upper, grid.lower, self._by_rank(vector)
+            ),
+            sum_type(vector.dtype),
+        )
+
+    def mapped(self, function: Callable[..., np.ndarray], *values: da.Array) -> da.Array:
+        like = function(*(np.empty((*X.shape[:-1], 0), X.dtype) for X in values))
+        stage = self.grid.each("mapped", function, *values)
+        return (
+            self._vector(stage, like.dtype)
+            if like.ndim == 1
+            else self.edge_matrix(stage, len(like), like.dtype)
+        )
 
     def total(self, values: da.Array, divisor: int = 1) -> da.Array:
-        sums = Stage("sum", [values])
-        parts = [sums.add(i, exact_sum, chunk(values, *i)) for i in np.ndindex(*values.numblocks)]
-        stage = Stage("total", [sums], divisor)
-        stage.add((), divided_sum, parts, divisor)
+        stage = self.grid.gathered(
+            "total", divided_sum, self.grid.each("sum", exact_sum, values), divisor
+        )
         return stage.array((), np.empty((), sum_type(values.dtype)))
 
     def by_node(self, vector: da.Array) -> da.Array:
-        stage = Stage("by-node", [vector, self._plan])
-        stage.add(0, shuffle.by_node, chunk(vector, 0), self._plan[0])
-        return self._vector(stage, vector.dtype)
+        stage = Stage("by-node", [vector], self._cuts)
+        for b, blocks in enumerate(self._in_band):
+            if len(blocks) == 1:
+                stage.alias(b, chunk(vector, blocks[0]))
+            else:
+                stage.add(b, np.concatenate, [chunk(vector, i) for i in blocks])
+        return stage.array((tuple(np.diff(self._cuts).tolist()),), np.empty(0, vector.dtype))
 
-    def by_edge(self, matrices: list[da.Array]) -> list[da.Array]:
+    def by_edge(self, matrices: list[da.Array | Terms]) -> list[da.Array]:
         return [self._on_chunks(X, self.kind) for X in matrices]
+
+    def _on_chunks(self, X: da.Array | Terms, kind: Kind) -> da.Array:
+        grid, (near, far, matrix, factor) = self.grid, self._apart(X)
+        dtype = sum_type(np.result_type(*(x.dtype for x in (near, far, matrix) if x is not None)))
+        far = None if far is None else grid.gathered("whole", np.concatenate, far)
+        along = None if matrix is None else grid.along(matrix)
+        rows = grid.each(
+            "result-rows",
+            row_tasks.result_rows,
+            self._parts,
+            self._slots,
+            near,
+            far,
+            along,
+            factor,
+            self.n,
+            self._directed,
+        )
+        bands = Stage("result-bands", [rows], self._cuts)
+        for b, blocks in enumerate(self._in_band):
+            bands.add(b, row_tasks.stacked, [rows[i] for i in blocks])
+        return as_array(
+            recut(Tiling(bands, self._cuts, (0, self.n)), self._chunks.rows, self._chunks.columns),
+            kind,
+            dtype,
+        )
+
+    def _pattern(self) -> da.Array | None:
+        return None if self.kind == Kind() else as_array(self._chunks, Kind(), bool)
 
     @cached_property
     def _layered_weights(self) -> da.Array:
-        heaviest = Stage("heaviest", [self._span])
-        heaviest.add((), getattr, self._span[()], "heaviest")
+        heaviest = self.grid.gathered("heaviest", getattr, self._span, "heaviest")
         light = self._light_paths(heaviest.array((), np.empty(())))
-        return self.matrix(self.each("layers", split, self.weights, self._span, light), 1, float)
+        return self.edge_matrix(
+            self.grid.each("layers", split, self.weights, self._span, light), 1, float
+        )
 
     def accurately(self, formula: Callable[[da.Array], da.Array]) -> da.Array:
         X = formula(self._layered_weights)
@@ -175,16 +264,17 @@ class BlockGraph(Graph):
             stage.add(index, unshifted, chunk(sums, *index), self._span[()])
         return stage.array(sums.chunks, sums._meta)
 
-    def _pattern(self) -> da.Array | None:
-        if self.kind == Kind():
-            return None
-        stage = Stage("links", [self._chunks.stage])
-        for i in range(len(self._chunks.stage.tasks)):
-            stage.add(i, shuffle.link_matrix, self._chunks.stage[i])
-        return as_array(self._chunks._replace(stage=stage), Kind(), bool)
-
     def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> da.Array:
-        return peel_blocks(self, rule, first, last, self._memory)
+        numbers = peel_blocks(
+            self.grid,
+            self.arcs if rule.directed else None,
+            self.restricted,
+            rule,
+            first,
+            last,
+            self._memory,
+        )
+        return self.edge_matrix(numbers, 1 + rule.directed, np.int64)
 
     def reaching(self, X: da.Array, k: int | None) -> tuple[sp.csr_array, int]:
         values = self._on_chunks(X, Kind())
@@ -195,106 +285,24 @@ class BlockGraph(Graph):
         kept = da.map_blocks(lambda tile: at_least(tile, k)[0], values, meta=values._meta)
         return kept.compute(), k
 
-    def _on_chunks(self, X: da.Array, kind: Kind) -> da.Array:
-        senders = len(self._groups)
-        ways, _ = scatter(self._sent, ((s, -1) for s in range(senders)), "route")
-        returned = self.each("return-values", shuffle.return_values, X, self._back)
-        pieces, arrivals = scatter(returned, product(range(self.count), range(senders)))
-        received = Stage("receive-values", [pieces, ways, self._chunks.stage])
-        for s, group in enumerate(self._groups):
-            received.add(s, shuffle.receive_values, arrivals[s], ways[s, -1], group)
-        tiles = Stage("tile", [received])
-        for i in range(len(self._chunks.stage.tasks)):
-            tiles.add(i, getitem, received[i % senders], i // senders)
-        return as_array(self._chunks._replace(stage=tiles), kind, sum_type(X.dtype))
-
-    def _sweep(
-        self, step: Pass, task: Callable[..., Any], inputs: list, arguments: Callable, lower: bool
-    ) -> tuple[Stage, Stage]:
-        """Run the tiles on one side of the diagonal; return each block's left and right totals.
-
-        A block's total passes from one tile to the next, so partial sums never pile up.
-        """
-        stage = Stage(f"{step.name}-tile", inputs, threads=self._threads)
-        totals: list[list] = [[None] * self.count, [None] * self.count]
-        for pair in combinations_with_replacement(range(self.count), 2):
-            i, j = pair[::-1] if lower else pair
-            before = totals[0][i], totals[1][j]
-            both = stage.add((i, j), task, *before, step, *arguments(i, j), self.n, self._dtype)
-            totals[0][i] = stage.add((i, j, 0), getitem, both, 0)
-            totals[1][j] = stage.add((i, j, 1), getitem, both, 1)
-        left, right = (Stage(f"{step.name}-total", [stage], side) for side in range(2))
-        for i in range(self.count):
-            left.alias(i, totals[0][i])
-            right.alias(i, totals[1][i])
-        return left, right
-
-    def _result(self, step: Pass, stage: Stage) -> da.Array:
-        return self.matrix(stage, step.outputs, step.dtype(self._dtype))
-
-    def _gather(self, step: Pass, inputs: tuple[da.Array, ...]) -> Stage:
-        upper = self.upper
-        empty = self.each("plan-gather", triangle_tiles.plan_gather, step, upper, self.triangles)
-        stage = Stage("gather", [empty, upper, *inputs], threads=self._threads)
-        for i in range(self.count):
-            gathered = empty[i]
-            for j in range(i, self.count):
-                # Bit matrices need only the pattern.
-                values = [chunk(X, 0, j) for X in inputs if step.real]
-                gathered = stage.add(
-                    i if j == self.count - 1 else (i, j),
-                    triangle_tiles.gather_tile,
-                    *(gathered, step, upper[i], upper[j], values, self.n, self._dtype),
-                )
-        return stage
-
-    def _over_triangles(self, step: Pass, *inputs: da.Array) -> da.Array:
-        upper = self.upper
-        gathers = [self._gather(step, inputs)] if step.gather else []
-
-        def arguments(i: int, j: int) -> tuple:
-            values = ([chunk(X, 0, k) for X in inputs] for k in (i, j))
-            return upper[i], upper[j], *values, gathers[0][i] if gathers else ()
-
-        reads = [upper, *inputs, *gathers]
-        totals = self._sweep(step, triangle_tiles.triangle_tile, reads, arguments, lower=False)
-        fold = triangle_tiles.fold_triangles
-        return self._result(step, self.each("fold", fold, *totals, step, upper, self._dtype))
-
-    def _exchange(
-        self, label: str, sent: Stage, upward: bool, receive: Callable[..., Any], *arguments: Any
-    ) -> Stage:
-        """Each block receives its piece from every block below it, or above it, and itself."""
-        pairs = combinations_with_replacement(range(self.count), 2)
-        pieces, arrivals = scatter(sent, (pair if upward else pair[::-1] for pair in pairs))
-        stage = Stage(label, [pieces, *(a for a in arguments if isinstance(a, Stage | da.Array))])
-        for i in range(self.count):
-            stage.add(i, receive, arrivals[i], *(self.of_block(a, i) for a in arguments))
-        return stage
-
-    @cached_property
-    def _sides(self) -> tuple[Stage, ...]:
-        sent = self.each("send-edges", wedge_tiles.send_edges, self.upper, self._plan)
-        built = self._exchange("sides", sent, True, wedge_tiles.build_sides, self.upper, self.n)
-        return self.part(sent, -1), *(self.part(built, k) for k in range(3))
-
-    def _over_wedges(self, step: Pass, *inputs: da.Array) -> da.Array:
-        ways, left, right, places = self._sides
-        sides: list[list[Stage]] = [[], []]
-        for X in inputs:
-            sent = self.each("send-values", wedge_tiles.send_values, X, ways)
-            spread = self._exchange("spread", sent, True, wedge_tiles.spread_values, X, places)
-            for k, side in enumerate(sides):
-                side.append(self.part(spread, k))
-
-        def arguments(i: int, j: int) -> tuple:
-            values = [X[i] for X in sides[0]], [X[j] for X in sides[1]]
-            return left[i], right[j], places[i] if i == j else None, *values
-
-        reads = [left, right, places, *sides[0], *sides[1]]
-        totals = self._sweep(step, wedge_tiles.wedge_tile, reads, arguments, lower=True)
-        sums = self.each("return-sums", wedge_tiles.return_sums, *totals, step, places, self._dtype)
-        own = self.part(sums, -1)
-        return self._result(
-            step, self._exchange("fold", sums, False, wedge_tiles.fold_wedges, own, ways)
+    def _run(self, step: Pass, *inputs: Any) -> tuple[Any, Any]:
+        grid, each, dtype = self.grid, self.grid.each, step.dtype(self.grid.counts)
+        if step.over == "cliques":
+            # Most edges of a large graph are on no triangle, and need not travel.
+            wanted = inputs[step.real]
+            grid = replace(
+                grid, upper=each("with-triangles", tile_tasks.rows_with, grid.upper, wanted)
+            )
+            inputs = tuple(each("on-triangles", tile_tasks.values_with, X, wanted) for X in inputs)
+        with_own = step.own > 0 and (
+            step.real or (self._alone and Count.TRIANGLES not in self._known)
         )
+        sums, found = grid.run(step, inputs, with_own=with_own)
+        own = None if found is None else self.edge_matrix(found, step.own, dtype)
+        if own is not None and not step.real:
+            self._known[Count.TRIANGLES] = own
+        if not step.outputs:
+            return self._own_nodes(sums, np.int64), own
+        if step.over == "cliques":
+            sums = each("on-all-edges", tile_tasks.on_all_edges, sums, wanted)
+        return self.edge_matrix(sums, step.outputs, dtype), own

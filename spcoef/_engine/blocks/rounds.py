@@ -1,49 +1,40 @@
 """Truss numbers of a Dask array: rounds over row blocks, until the rest fits in memory."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from dataclasses import replace
+from operator import getitem
+from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
 
 from spcoef._base.budget import available_memory, parse_budget
-from spcoef._base.csr import Rows, from_edges, offsets, pointer_rows
+from spcoef._base.csr import from_edges, pointer_rows
 from spcoef._base.threads import reporting
 from spcoef._engine.graph import Graph, TrussRule
 from spcoef._engine.memory.graph import MemoryGraph
+from spcoef._kernels.lanes import PADDING
+from spcoef._kernels.tiles import Upper
 
-from .stages import Stage
+from .grid import Grid
+from .stages import Stage, persisted
+from .tile_tasks import kept_rows
 
 # Peak bytes per remaining link when they are peeled in memory.
 _FINISH_BYTES = 200
 
 
-class Blocks(Protocol):
-    """What the rounds ask of a graph in row blocks."""
-
-    n: int
-    count: int
-    upper: Stage
-    arcs: Any
-
-    def each(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage: ...
-    def of_block(self, value: Any, i: int) -> Any: ...
-    def part(self, stage: Stage, index: int) -> Stage: ...
-    def matrix(self, stage: Stage, rows: int, dtype: Any) -> da.Array: ...
-    def restricted(self, upper: Stage, arcs: Stage) -> Graph: ...
-
-
 class _Block(NamedTuple):
     """What is left of a block, where its edges stood at first, and the numbers given so far."""
 
-    upper: Rows
+    upper: Upper
     alive: np.ndarray
     origin: np.ndarray
     numbers: np.ndarray
 
 
-def _start(upper: Rows, arcs: np.ndarray | None, survivor: int) -> _Block:
-    m = len(upper.idx)
+def _start(upper: Upper, arcs: np.ndarray | None, survivor: int) -> _Block:
+    m = upper.ptr[-1]
     alive = np.ones((1, m), np.int32) if arcs is None else arcs
     return _Block(upper, alive, np.arange(m, dtype=np.uint32), np.full(alive.shape, survivor))
 
@@ -67,13 +58,12 @@ def _drop(block: _Block, counts: np.ndarray, level: int, last: int) -> _Block:
     numbers, alive = block.numbers.copy(), block.alive * ~gone
     numbers[side, block.origin[edge]] = level
     keep = alive.sum(axis=0) > 0
-    upper = Rows(block.upper.first, offsets(keep)[block.upper.ptr], block.upper.idx[keep])
-    return _Block(upper, alive[:, keep], block.origin[keep], numbers)
+    return _Block(kept_rows(block.upper, keep), alive[:, keep], block.origin[keep], numbers)
 
 
 def _links(block: _Block) -> np.ndarray:
     """The source and the target of the links that are left, upward ones first."""
-    ends = np.array([pointer_rows(block.upper.ptr) + np.uint32(block.upper.first), block.upper.idx])
+    ends = np.array([block.upper.rank[pointer_rows(block.upper.ptr)], block.upper.idx[:-PADDING]])
     return np.hstack(
         [e[:, alive > 0] for e, alive in zip((ends, ends[::-1]), block.alive, strict=False)]
     )
@@ -87,7 +77,7 @@ def _finish(block: _Block, found: np.ndarray | None) -> np.ndarray:
     return numbers
 
 
-def _peel_rest(g: Blocks, state: Stage, rule: TrussRule, level: int, last: int) -> Stage:
+def _peel_rest(g: Grid, state: Stage, rule: TrussRule, level: int, last: int) -> Stage:
     """The truss numbers of each block's remaining links, found in the calling process."""
     parts, directed = g.each("links-left", _links, state).compute(), rule.directed
     source, target = np.hstack(parts)
@@ -100,26 +90,39 @@ def _peel_rest(g: Blocks, state: Stage, rule: TrussRule, level: int, last: int) 
     return stage
 
 
-def peel_blocks(g: Blocks, rule: TrussRule, level: int, last: int, memory: Any) -> da.Array:
-    """`Graph.peel`. A round counts the supports of what is left, and drops the weakest links."""
+def _links_left(grid: Grid, state: Stage) -> int:
+    return sum(links for links, _ in grid.each("tally", _tally, state, None).compute())
+
+
+def peel_blocks(
+    grid: Grid,
+    arcs: da.Array | None,
+    restricted: Callable[[Grid, Stage], Graph],
+    rule: TrussRule,
+    level: int,
+    last: int,
+    memory: Any,
+) -> Stage:
+    """`Graph.peel`. A round counts the supports of what is left, and drops the weakest links.
+
+    The blocks stay where they are computed, and only a few numbers come to the caller.
+    """
     fits = (available_memory() // 2 if memory is None else parse_budget(memory)) // _FINISH_BYTES
-    directed = rule.directed
-    state = g.each("unpeeled", _start, g.upper, g.arcs if directed else None, last + 1).persist()
-    left = sum(links for links, _ in g.each("tally", _tally, state, None).compute())
+    unpeeled = grid.each("unpeeled", _start, grid.upper, arcs, last + 1)
+    state, *cuts = persisted(unpeeled, *filter(None, [grid.cuts]))
+    grid, left = replace(grid, cuts=cuts[0] if cuts else None), _links_left(grid, state)
     with reporting("peeling in rounds", max(0, left - fits)) as advance:
         while left > fits and level <= last:
-            counts = rule.support(g.restricted(g.part(state, 0), g.part(state, 1)))
-            tallies = g.each("tally", _tally, state, counts)
-            levels = Stage("level", [tallies], level)
-            levels.add(0, _level, [tallies[i] for i in range(g.count)], level)
-            dropped = Stage("dropped", [state, counts, levels], last)
-            for i in range(g.count):
-                dropped.add(i, _drop, state[i], g.of_block(counts, i), levels[0], last)
-            dropped.alias(-1, levels[0])
-            state = dropped.persist()
-            (level,) = state.compute([-1])
-            now = sum(links for links, _ in g.each("tally", _tally, state, None).compute())
+            upper, alive = (grid.each("rest", getitem, state, k) for k in range(2))
+            counts = rule.support(restricted(replace(grid, upper=upper), alive))
+            levels = grid.gathered(
+                "level", _level, grid.each("tally", _tally, state, counts), level
+            )
+            state, levels = persisted(
+                grid.each("dropped", _drop, state, counts, levels, last), levels
+            )
+            (level,), now = levels.compute(), _links_left(grid, state)
             advance(left - max(now, fits))
             left = now
-    found = _peel_rest(g, state, rule, level, last) if level <= last else None
-    return g.matrix(g.each("truss-numbers", _finish, state, found), 1 + directed, np.int64)
+    found = _peel_rest(grid, state, rule, level, last) if level <= last else None
+    return grid.each("truss-numbers", _finish, state, found)

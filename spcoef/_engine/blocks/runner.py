@@ -48,8 +48,7 @@ class BlockRunner(Runner):
     def __init__(self, net: Checked, memory: Any, blocks: int | None, *, spectral: bool) -> None:
         A, g = net.matrix, BlockGraph(net, memory=memory, blocks=blocks)
         self.n, self.kind, self.budget = g.n, g.kind, task_budget(memory)
-        # Degrees that are summed over the blocks also wait for their check of symmetry.
-        degrees = g.by_node(g.row_sums(da.ones_like(g.ends(g.degrees))))
+        degrees = g.by_node(g.degrees.astype(np.int64)).rechunk(-1)
         recipe = Stage("recipe", [], A.name, g.count, self.budget)
         recipe.hold(0, BlockRecipe(A, g.count, self.budget // 2))
         self._inputs: list[Any] = [recipe, degrees]

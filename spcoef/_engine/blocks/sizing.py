@@ -1,20 +1,31 @@
-"""Choose the number of row blocks before anything is computed."""
+"""Choose the grid before anything is computed, from the matrix, the budget and the cluster."""
 
 import math
-from typing import Any
+import sys
+import warnings
+from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
 
 from spcoef._base.arguments import whole_number
-from spcoef._base.budget import parse_budget
+from spcoef._base.budget import parse_budget, require_memory
+from spcoef._base.threads import thread_cap, thread_count
 
 DEFAULT_BUDGET = 256 * 10**6
-# Peak bytes of a task per entry of a block, without and with weights.
-TASK_BYTES = {False: 40, True: 160}
+# A worker's thread may give a task this share of its memory. The rest holds vectors and results.
+_WORKER_SHARE = 4
+# Peak bytes of a task for an entry of its row block, which may take a third of the budget, and for
+# an edge of its column block.
+_ROW_BYTES = {"plain": 20, "directed": 32, "weighted": 80}
+_COLUMN_BYTES = {"plain": 12, "directed": 32, "weighted": 72}
+# With this many row blocks for each core, none waits long for the last.
+_BLOCKS_A_CORE = 2
 # Below this many entries, a task's overhead outweighs its data.
 _SMALLEST_BLOCK = 4096
 _PLAINLY_FITS = 2**16
+# Kernels number the entries of a block in 31 bits, and blocks are only about even.
+_LARGEST_BLOCK = 2**30
 
 
 def _held_entries(value: Any) -> int | None:
@@ -45,35 +56,107 @@ def known_entries(A: da.Array) -> int | None:
     return total
 
 
-def task_budget(memory: int | str | None) -> int:
-    return DEFAULT_BUDGET if memory is None else parse_budget(memory)
-
-
-def blocks_for(entries: int, memory: int | str | None, weighted: bool = False) -> int:
-    return max(
-        1, math.ceil(entries / max(task_budget(memory) // TASK_BYTES[weighted], _SMALLEST_BLOCK))
+def _workers() -> list[dict[str, Any]]:
+    """Those of the cluster that Dask would use now, if there is one."""
+    if "distributed" not in sys.modules:
+        return []
+    try:
+        client = sys.modules["distributed"].get_client()
+    except ValueError:
+        return []
+    return (
+        [] if client.asynchronous else list(client.scheduler_info(n_workers=-1)["workers"].values())
     )
 
 
-def block_count(
-    A: da.Array,
-    memory: int | str | None,
-    blocks: int | None,
-    *,
-    weighted: bool = False,
-    directed: bool = False,
-) -> int:
-    """The blocks that keep a task within the budget.
+def task_budget(memory: int | str | None) -> int:
+    if memory is not None:
+        return parse_budget(memory)
+    limits = (w["memory_limit"] // w["nthreads"] for w in _workers() if w["memory_limit"])
+    return min((limit // _WORKER_SHARE for limit in limits), default=DEFAULT_BUDGET)
 
-    Without ``memory=``, blocks are also no larger than the caller's chunks, unless those are tiny.
-    Where the entries cannot be known without computing, a row of chunks is taken to fit.
-    """
-    if blocks is None:
-        entries = known_entries(A)
-        most = A.size if entries is None else entries * (1 + directed)
-        blocks = blocks_for(most, memory, weighted)
-        if memory is None:
-            blocks = max(blocks, min(max(A.numblocks), most // _PLAINLY_FITS))
-        if entries is None:
-            blocks = min(blocks, max(A.numblocks))
-    return max(1, min(whole_number("blocks", blocks, least=1), int(A.shape[0])))
+
+def _count(entries: float, most: float) -> int:
+    return max(1, math.ceil(entries / min(max(most, _SMALLEST_BLOCK), _LARGEST_BLOCK)))
+
+
+def blocks_for(entries: int, memory: int | str | None, kind: str = "plain") -> int:
+    return _count(entries, task_budget(memory) / 3 / _ROW_BYTES[kind])
+
+
+def block_count(A: da.Array, memory: int | str | None, blocks: int | None) -> int:
+    return Sizes.of(A, memory, blocks).rows
+
+
+class Sizes(NamedTuple):
+    """The row blocks, column blocks and lanes. ``budget`` is set where the caller gave one."""
+
+    rows: int
+    columns: int
+    lanes: int
+    kind: str
+    budget: int | None
+    threads: int | None
+
+    @classmethod
+    def of(
+        cls,
+        A: da.Array,
+        memory: int | str | None,
+        blocks: int | None,
+        *,
+        weighted: bool = False,
+        directed: bool = False,
+    ) -> "Sizes":
+        """Row blocks keep every core busy. Without ``memory=`` they are also no larger than the
+        caller's chunks, unless those are tiny. Where the entries cannot be known without
+        computing, a row of chunks is taken to fit.
+        """
+        kind, known = (
+            "weighted" if weighted else "directed" if directed else "plain",
+            known_entries(A),
+        )
+        entries, budget = A.size if known is None else known * (1 + directed), task_budget(memory)
+        cores = sum(worker["nthreads"] for worker in _workers()) or thread_count()
+        rows, columns = (
+            blocks_for(entries, budget, kind),
+            _count(entries, 2 * (2 / 3 * budget / _COLUMN_BYTES[kind])),
+        )
+        if known is None:
+            rows, columns = (
+                min(rows, max(A.numblocks)),
+                min(columns, math.ceil(max(A.numblocks) / 4)),
+            )
+        wanted = max(_BLOCKS_A_CORE * cores, max(A.numblocks) if memory is None else 1)
+        rows = max(rows, min(wanted, entries // _PLAINLY_FITS))
+        if blocks is not None:
+            rows = whole_number("blocks", blocks, least=1)
+        rows = max(1, min(rows, int(A.shape[0])))
+        lanes = (
+            rows
+            if blocks is not None
+            else min(rows, cores * (_BLOCKS_A_CORE if columns == 1 else 1))
+        )
+        given = None if memory is None or blocks is not None else budget
+        # Dask runs blocks side by side; a single one uses the cores itself.
+        return cls(rows, columns, lanes, kind, given, thread_cap() if rows == 1 else 1)
+
+    def check(self, entries: list[int], degrees: np.ndarray) -> None:
+        """Given the blocks' entries, refuse what cannot run and warn of what passes the budget."""
+        row = _ROW_BYTES[self.kind]
+        size = row * max(entries) + _COLUMN_BYTES[self.kind] * sum(entries) / 2 / self.columns
+        needed = blocks_for(sum(entries), self.budget or DEFAULT_BUDGET, self.kind)
+        cure = (
+            f"pass blocks={max(needed, self.rows + 1)} or more, and an array in as many row chunks"
+        )
+        require_memory(size, f"a task on one of {self.rows} row blocks", cure)
+        if self.budget is None:
+            return
+        if (hub := row * int(degrees.max(initial=0))) > self.budget:
+            cause = f"node {degrees.argmax()} alone takes about {hub / 1e6:,.1f} MB"
+            cure = "one row is never split, so raise memory="
+        elif size > 2 * max(self.budget, 2**19):
+            cause = f"a task takes about {size / 1e6:,.0f} MB"
+        else:
+            return
+        warnings.warn(f"{cause}, which is more than memory=; {cure}", RuntimeWarning, stacklevel=1)

@@ -22,6 +22,10 @@ def _run(threads: int | None, function: Callable[..., Any], *arguments: Any) -> 
         return on_each_layer(function, *arguments)
 
 
+def _same(value: Any) -> Any:
+    return value
+
+
 class Stage:
     """Tasks under one name. ``stage[index]`` stands for a result in the arguments of later tasks.
 
@@ -56,8 +60,10 @@ class Stage:
 
     def hold(self, index: Index, value: Any) -> None:
         """Add a result that exists already, here or as a future on the cluster."""
-        key = self._key(index)
-        self.tasks[key] = value if isinstance(value, TaskRef | DataNode) else DataNode(key, value)
+        key, value = self._key(index), value.value if isinstance(value, DataNode) else value
+        self.tasks[key] = (
+            Task(key, _same, value) if isinstance(value, TaskRef) else DataNode(key, value)
+        )
 
     @property
     def dask(self) -> HighLevelGraph:
@@ -77,14 +83,6 @@ class Stage:
         array._meta = meta
         return array
 
-    def persist(self) -> "Stage":
-        """The same stage with its results kept, and no longer tied to how they were made."""
-        kept = Stage("", [])
-        kept.name = self.name
-        for result in persist(*self._delayed(self.tasks)):
-            kept.hold(result.key[1:], result.dask[result.key])
-        return kept
-
     def _delayed(self, keys: Iterable[tuple]) -> list[Delayed]:
         return [Delayed(key, self.dask, layer=self.name) for key in keys]
 
@@ -92,6 +90,17 @@ class Stage:
         """Run some tasks, or all, on the current scheduler."""
         keys = self.tasks if indices is None else map(self._key, indices)
         return compute(*self._delayed(keys))
+
+
+def persisted(*stages: Stage) -> list[Stage]:
+    """The results of these stages, kept and no longer tied to how they were made.
+
+    They get new names, since a scheduler warns of one key with two tasks.
+    """
+    kept = {stage.name: Stage("kept", [], stage.name) for stage in stages}
+    for result in persist(*(task for stage in stages for task in stage._delayed(stage.tasks))):
+        kept[result.key[0]].hold(result.key[1:], result.dask[result.key])
+    return list(kept.values())
 
 
 def chunk(array: da.Array, *index: int) -> TaskRef:

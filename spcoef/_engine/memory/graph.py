@@ -10,13 +10,15 @@ import scipy.sparse as sp
 from spcoef._base.aliases import GraphLike
 from spcoef._base.budget import require_memory
 from spcoef._base.canonical import positive_weights
-from spcoef._base.csr import Rows, at_least, offsets, taken, with_data
+from spcoef._base.csr import Rows, at_least, taken, with_data
 from spcoef._base.intake import Checked, intake
 from spcoef._base.symmetry import mirrors_mean
 from spcoef._base.threads import run_rows
-from spcoef._engine.arithmetic import divided_sum, exact_sum, sum_type
+from spcoef._engine.arithmetic import add_into, divided_sum, exact_sum, in_slices, sum_type
 from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
-from spcoef._engine.passes import TRIANGLES, Pass
+from spcoef._engine.passes import CYCLES, NO_HITS, NO_WEIGHTS, NODE_TRIANGLES, TRIANGLES, Pass
+from spcoef._engine.sides import times_adjacency, upper_ends
+from spcoef._engine.terms import Count, Terms
 from spcoef._engine.weight_range import (
     WeightRange,
     fitted_range,
@@ -25,20 +27,16 @@ from spcoef._engine.weight_range import (
     shifted,
     unshifted,
 )
-from spcoef._kernels import ranking, vectors
-from spcoef._kernels.triangle_sums import TriangleTile
-from spcoef._kernels.wedge_sums import WedgeTile
+from spcoef._kernels import vectors
+from spcoef._kernels.clique_sums import Other
 
 from .peeling import peel_edges
 from .ranked import Ranked
+from .results import Layout, laid_out
 
 _WAY_OUT = "pass a Dask array, for instance spcoef.open_zarr of a store made by `spcoef convert`"
 # Peak bytes per matrix entry before results are laid out.
-_WORKING_BYTES = {False: 32, True: 90}
-# Each thread adds into its own copy of a pass's output. Past this size the copies may take
-# _COPY_BYTES per entry together, and further cores stay idle.
-_FREE_COPIES = 2**26
-_COPY_BYTES = 64
+_WORKING_BYTES = {False: 24, True: 100}
 
 
 class MemoryGraph(Graph):
@@ -47,29 +45,32 @@ class MemoryGraph(Graph):
     ) -> None:
         self.net = net = intake(A, weighted=weighted)
         self.links, self.kind, self.n, self._directed = net.in_memory(), net.kind, net.n, directed
-        require_memory(
-            _WORKING_BYTES[weighted] * self.links.nnz * (1 + directed) + 64 * self.n,
-            f"a graph of {self.links.nnz:,} entries",
-            _WAY_OUT,
-        )
+        entries = len(self.links.data)
+        size = _WORKING_BYTES[weighted] * entries * (1 + directed) + 64 * self.n
+        require_memory(size, f"a graph of {entries:,} entries", _WAY_OUT)
         self._ranked = ranked = net.keep(("ranked", directed), lambda: Ranked(net, directed))
-        self.rank, self.degrees, self.slot = ranked.rank, ranked.degrees, ranked.slot
+        self.rank, self.degrees = ranked.rank, ranked.degrees
+        self._known = {}
+        if net.kept is not None and ("triangles", directed) in net.kept:
+            self._known[Count.TRIANGLES] = net.kept["triangles", directed]
         if directed:
             self.arcs = ranked.arcs
         if weighted:
-            self.weights, self._span = net.keep("weights", self._read_weights)
+            self.weights, self._span = net.keep(("weights", directed), self._read_weights)
 
     def _read_weights(self) -> tuple[np.ndarray, WeightRange]:
-        ahead, behind = self._ranked.by_slot(positive_weights(self.links))
-        weights, apart = mirrors_mean(ahead, behind, self.net.rounding)
+        given = positive_weights(self.links)
+        weights = self._ranked.on_edges(given)
+        if not self._directed:
+            weights = self.mapped(self._mirrors_mean, weights)
+        span = fitted_range([WeightRange.of(weights)])
+        return shifted(weights, span), span
+
+    def _mirrors_mean(self, both: np.ndarray) -> np.ndarray:
+        mean, apart = mirrors_mean(both[0], both[1], self.net.rounding)
         if apart is not None:
             self.net.simple(weighted=True)
-        span = fitted_range([WeightRange.of(weights)])
-        return shifted(weights[None].copy(), span), span
-
-    @cached_property
-    def triangles(self) -> np.ndarray:
-        return self.net.keep(("triangles", self._directed), lambda: self._over_triangles(TRIANGLES))
+        return mean[None]
 
     @cached_property
     def _is_ordinary(self) -> bool:
@@ -85,119 +86,106 @@ class MemoryGraph(Graph):
         return unshifted(sums, self._span)
 
     def ends(self, vector: np.ndarray) -> np.ndarray:
-        out = np.empty((2, len(self._ranked.idx)), vector.dtype)
-        run_rows(
-            vectors.edge_ends,
-            self._ranked.ptr,
-            self._ranked.ptr,
-            self._ranked.idx,
-            vector,
-            vector,
-            out,
-        )
-        return out
+        return upper_ends(self._ranked.upper, vector, vector)
 
     def transpose(self, X: np.ndarray) -> np.ndarray:
         return X[::-1]
 
     def row_sums(self, X: np.ndarray) -> np.ndarray:
-        out: np.ndarray = np.zeros(self.n, sum_type(X.dtype))
-        vectors.add_to_ends(self._ranked.ptr, self._ranked.idx, X[0], X[-1], out, out)
+        out: np.ndarray = np.empty(self.n, sum_type(X.dtype))
+        ptr, lower = self._ranked.upper.ptr, self._ranked.lower
+        run_rows(
+            vectors.gather_sums,
+            ptr + lower.ptr,
+            ptr,
+            X[0],
+            lower.ptr,
+            lower.edge,
+            X[-1],
+            out,
+            cost=2,
+        )
         return out
+
+    def _times(self, vector: np.ndarray) -> np.ndarray:
+        lower = self._ranked.lower
+        return times_adjacency(self._ranked.upper, lower.ptr, lower.node, vector)
+
+    def mapped(self, function: Callable[..., np.ndarray], *values: np.ndarray) -> np.ndarray:
+        return in_slices(function, *values)
 
     def total(self, values: np.ndarray, divisor: int = 1) -> int | float:
         return divided_sum([exact_sum(values)], divisor)
 
     def by_node(self, vector: np.ndarray) -> Any:
-        return self.kind.dense(vector.take(self._ranked.rank))
+        return self.kind.dense(taken(vector, self.rank))
 
     def link_values(self, X: np.ndarray) -> np.ndarray:
         """A matrix's values on the caller's links, in canonical order."""
-        return taken(X, self.slot, sum_type(X.dtype))
+        return taken(X, self._ranked.slot, sum_type(X.dtype))
 
-    def by_edge(self, matrices: list[np.ndarray]) -> list[Any]:
-        require_memory(12 * len(matrices) * len(self.slot), "this edge result", _WAY_OUT)
+    def _ready(self, X: np.ndarray | Terms) -> Layout:
+        *vectors, matrix, factor = self._apart(X)
+        near, far = (None if vector is None else taken(vector, self.rank) for vector in vectors)
+        return Layout(near, far, matrix, factor)
+
+    def by_edge(self, matrices: list[np.ndarray | Terms]) -> list[Any]:
+        require_memory(12 * len(matrices) * self.links.nnz, "this edge result", _WAY_OUT)
+        layouts = [self._ready(matrices.pop(0)) for _ in range(len(matrices))]
+        links, kind, slots = self.links, self.kind, [self._ranked.slot]
         # The results are most of the peak memory, so all else is dropped before they are made.
-        self.__dict__ = {name: getattr(self, name) for name in ("links", "kind", "slot")}
-        values = [self.link_values(matrices.pop(0)) for _ in range(len(matrices))]
-        del self.slot
-        return [self.kind.matrix(with_data(self.links, data)) for data in values]
+        self.__dict__.clear()
+        return [kind.matrix(result) for result in laid_out(links, slots, layouts)]
 
     def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> np.ndarray:
-        return peel_edges(self, Rows(0, self._ranked.ptr, self._ranked.idx), rule, first, last)
+        upper = self._ranked.upper
+        return peel_edges(self, Rows(0, upper.ptr, upper.idx[: upper.ptr[-1]]), rule, first, last)
 
     def reaching(self, X: np.ndarray, k: int | None) -> tuple[sp.csr_array, int]:
         return at_least(with_data(self.links, self.link_values(X)), k)
 
-    @property
-    def tile(self) -> TriangleTile:
-        return TriangleTile(
-            self._ranked.ptr, self._ranked.idx, self._ranked.ptr, self._ranked.idx, 0
-        )
+    def _node_triangles(self) -> np.ndarray:
+        # A prepared network keeps the triangles by edge, which serve every later measure.
+        if Count.TRIANGLES in self._known or self.net.kept is not None:
+            return self.row_sums(self.triangles)
+        sorted_already = "wedges" in vars(self._ranked)
+        tile = self._ranked.wedges._replace(extra=()) if sorted_already else self._ranked.unsorted()
+        return NODE_TRIANGLES.run(tile, self._ranked.dtype).right[0]
 
-    def _accumulate(
-        self, step: Pass, work: np.ndarray, size: int, scratch: Any, *arguments: Any
-    ) -> np.ndarray:
-        dtype = np.dtype(step.dtype(self._ranked.dtype))
-
-        def private() -> tuple:
-            out = np.zeros((step.outputs, size), dtype)
-            return out, out, *scratch()
-
-        copy = max(1, step.outputs * size * dtype.itemsize)
-        states = run_rows(
-            step.kernel,
-            work,
-            *arguments,
-            cost=step.cost,
-            private=private,
-            workers=max(2, max(_FREE_COPIES, _COPY_BYTES * self._ranked.entries) // copy),
-            stage=step.stage,
-        )
-        total = states.pop()[0]
-        while states:
-            total += states.pop()[0]
-        return total
-
-    def _over_triangles(self, step: Pass, *inputs: np.ndarray) -> np.ndarray:
-        m = len(self._ranked.idx)
-        dtype = step.dtype(self._ranked.dtype)
-        inputs = tuple(np.ascontiguousarray(X, dtype) for X in inputs)
-        work = self._ranked.triangle_work
-        arguments: list = [self.tile, inputs, inputs]
-        if step.gather:
-            # Each triangle reads two rows of its node's local matrix.
-            work = work * (1 + self._ranked.higher // (16 if step.real else 256))
-            arguments += [np.empty(0, np.int64), np.empty(0, step.gather.dtype)]
-        widest = int(self._ranked.higher.max(initial=0))
-        return self._accumulate(
-            step, offsets(work), m, lambda: step.triangle_scratch(self.n, widest, m), *arguments
-        )
-
-    def _over_wedges(self, step: Pass, *inputs: np.ndarray) -> np.ndarray:
-        mirror, work = self._ranked.wedges
-        mirrors = self._ranked.full, self._ranked.mid, self._ranked.edge, mirror
-        spread = tuple(np.empty(self._ranked.entries, X.dtype) for X in inputs)
-        for X, out in zip(inputs, spread, strict=True):
-            run_rows(ranking.spread_entries, self._ranked.full, *mirrors, X, out, cost=2)
-        tile = WedgeTile(
-            self._ranked.full,
-            self._ranked.mid,
-            self._ranked.ranked,
-            mirror,
-            self._ranked.full,
-            self._ranked.ranked,
-        )
-        sums = self._accumulate(
-            step,
-            work,
-            self._ranked.entries,
-            lambda: (step.wedge_scratch(self.n, self._ranked.dtype),),
-            *(tile, spread, spread),
-        )
-        out = np.empty((step.outputs, len(self._ranked.idx)), sums.dtype)
-        for upward, downward, row in zip(sums, sums[::-1], out, strict=True):
-            run_rows(
-                ranking.fold_entries, self._ranked.full, *mirrors, upward, downward, row, cost=2
+    def _run(self, step: Pass, *inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        tile, lower, dtype = self._ranked.wedges, self._ranked.lower, step.dtype(self._ranked.dtype)
+        right_in: tuple = tuple([np.ascontiguousarray(X, dtype) for X in inputs])
+        left_in = right_in
+        if step.over == "wedges":
+            left_in = tuple([self._along(X) for X in right_in])
+        elif step.over == "cliques":
+            weights, hits = (
+                right_in[0][0] if step.real else NO_WEIGHTS,
+                self._known.pop("hits", NO_HITS),
             )
-        return out
+            tile = tile._replace(extra=Other(tile.right, weights, True, hits))
+            left_in += (right_in[step.real],)
+        else:
+            tile = tile._replace(extra=())
+        counting = step.kernel is CYCLES.kernel
+        left, own, sums, _, hits = step.run(tile, self._ranked.dtype, left_in, right_in, counting)
+        if step.outputs:
+            add_into(sums, left)
+            for values, total in zip(left, sums[::-1] if step.mirrored else sums, strict=True):
+                if len(below := values[len(total) :]):
+                    run_rows(vectors.add_at, len(below), lower.edge, below, total, cost=2)
+        if counting:
+            self._known["hits"] = hits
+        if counting or step is TRIANGLES:
+            found = own if counting else sums
+            self._known[Count.TRIANGLES] = self.net.keep(
+                ("triangles", self._directed), lambda: found
+            )
+        return sums if step.outputs else sums[0], own
+
+    def _along(self, X: np.ndarray) -> np.ndarray:
+        """A matrix on the upper entries, and then on the lower ones."""
+        out, edge = np.empty((2, X.shape[1]), X.dtype), self._ranked.lower.edge
+        out[0] = X[0]
+        run_rows(vectors.take_slots, X.shape[1], edge, X[-1], out[1], cost=2)
+        return out.ravel()

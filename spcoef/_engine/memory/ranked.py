@@ -3,90 +3,112 @@
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
 
-from spcoef._base.canonical import new_flag
-from spcoef._base.csr import offsets, pattern, placed, rank_nodes, with_data
+from spcoef._base.csr import Rows, with_data
 from spcoef._base.intake import Checked
-from spcoef._base.threads import run_rows
-from spcoef._engine.passes import count_type
+from spcoef._base.threads import balanced_cuts, checkpoint, run_rows, thread_count
+from spcoef._engine.passes import Tile, count_type
+from spcoef._engine.sides import (
+    Counted,
+    find_slots,
+    padded,
+    triangle_tile,
+    unlocated,
+    wedge_tile,
+    with_arcs,
+)
 from spcoef._kernels import ranking, vectors
+from spcoef._kernels.tiles import Lower, Right, Upper
+
+# A part of the transposition has cursors for all nodes, so it should have some edges for each.
+_PART_EDGES, _PART_EDGES_A_NODE = 50_000, 0.25
+# So many edges take a small part of a second, which is soon enough for Ctrl-C.
+_EDGES_AT_ONCE = 2**22
 
 
-def skeleton(matrix: sp.csr_array) -> sp.csr_array:
-    """The undirected pattern, with 1 for a link along the entry, 2 against it and 3 for both."""
-    arcs = with_data(matrix, np.ones(matrix.nnz, np.int8))
-    return arcs + 2 * arcs.T.tocsr()
+def _transposed(lower: Lower, ptr: np.ndarray) -> np.ndarray:
+    """The sorted upper form. Each part of the ranks fills its own stretch of every row."""
+    n, m = len(ptr) - 1, len(lower.size)
+    upper, parts = padded(m), int(m // max(_PART_EDGES, _PART_EDGES_A_NODE * n))
+    parts = min(parts, thread_count()) if parts > 1 else 1
+    cursors = np.zeros((parts, n, 2), np.uint32)
+    cuts = balanced_cuts(lower.ptr, parts).tolist() if parts > 1 else [0, n]
+
+    def count(lo: int, hi: int) -> None:
+        for k in range(lo, hi):
+            ranking.count_nodes(lower.ptr[cuts[k]], lower.ptr[cuts[k + 1]], lower.node, cursors[k])
+
+    def fill(lo: int, hi: int) -> None:
+        for k in range(lo, hi):
+            for start in range(cuts[k], cuts[k + 1], step := 1 + n * _EDGES_AT_ONCE // (m + 1)):
+                checkpoint()
+                ranking.transpose_lower(
+                    start, min(start + step, cuts[k + 1]), lower, cursors[k], upper
+                )
+
+    if parts > 1:
+        run_rows(count, parts, cost=4 * m // parts)
+    run_rows(ranking.share_rows, n, ptr, cursors, cost=2 * parts)
+    run_rows(fill, parts, cost=8 * m // parts)
+    return upper
 
 
 class Ranked:
-    """The ranked rows and the upper form, which no pass changes.
-
-    Row r has its lower neighbours in ``ranked[full[r]:mid[r]]``, and then its higher ones, sorted.
-    ``edge`` gives a downward entry's place in the upper form ``ptr``, ``idx``, and ``slot`` that of
-    each of the caller's entries in an edge matrix.
-    """
-
-    arcs: np.ndarray
-    degrees: np.ndarray
-    slot: np.ndarray
+    """The sides of the one tile of a graph in memory, each made when it is first needed."""
 
     def __init__(self, net: Checked, directed: bool) -> None:
-        matrix = skeleton(net.matrix) if directed else net.matrix
-        self.n, self.entries, self.dtype = net.n, matrix.nnz, count_type(matrix.nnz)
-        symmetric = self._rank(*pattern(matrix))
+        matrix, n = net.matrix, net.n
         if directed:
-            is_link = (matrix.data & 1).view(bool)
-            self.arcs = self.by_slot(is_link).astype(self.dtype)
-            self.slot = self.slot[is_link]
-        elif not net.keep("symmetric", lambda: symmetric):
+            links = with_data(matrix, np.ones(matrix.nnz, np.int8))
+            matrix = with_arcs(links, links.T.tocsr())
+        self.n, self.dtype, self._codes = (
+            n,
+            count_type(matrix.nnz),
+            matrix.data if directed else None,
+        )
+        rows, (self.rank, order) = Rows.of(matrix), np.empty((2, n), np.uint32)
+        self.degrees: np.ndarray = np.empty(n, self.dtype)
+        ranking.rank_by_degree(rows.ptr, np.zeros(n + 2, np.uint32), self.rank, order, self.degrees)
+        self.rows = Counted.of(rows, self.rank, order)
+        if not directed and not net.keep("symmetric", lambda: not self.rows.balance):
             net.simple()
 
-    def _rank(self, indptr: np.ndarray, indices: np.ndarray) -> bool:
-        """Build the ranked rows and the upper form; return whether the pattern is symmetric."""
-        n, entries = self.n, len(indices)
-        degrees = np.diff(indptr)
-        self.rank = rank_nodes(degrees)
-        self.degrees = placed(self.rank, degrees).astype(self.dtype)
-        self.full = full = offsets(self.degrees)
-        self.ranked, origin = np.empty(entries, np.uint32), np.empty(entries, np.uint32)
-        self.higher = np.empty(n, np.int64)
-        moved = self.rank, full, self.ranked, origin, self.higher
-        run_rows(ranking.split_rows, indptr, indptr, indices, *moved, cost=2)
-        self.ptr = offsets(self.higher)
-        if 2 * self.ptr[-1] != entries:
-            return False
-        self.mid = full[1:] - self.higher
-        rows = full, self.mid, self.ranked
-        self.idx, self.edge = np.zeros(entries // 2, np.uint32), np.empty(entries, np.uint32)
-        cursor = self.ptr[:-1].astype(np.uint32)
-        ranking.transpose_lower(*rows, cursor, self.idx, self.edge)
-        if not np.array_equal(cursor, self.ptr[1:]):
-            return False
-        self.slot = np.empty(entries, np.uint32)
-        states = run_rows(
-            ranking.match_upper,
-            full,
-            *(*rows, origin, self.ptr, self.idx, self.edge, self.slot),
-            cost=2,
-            private=lambda: (np.zeros(n, np.uint32), *new_flag()),
+    def _right(self, rows: Upper) -> Right:
+        return Right(rows.ptr.astype(np.uint32), np.uint64(0), rows.idx)
+
+    def unsorted(self) -> Tile:
+        """For the triangles by node, which need neither sorted rows nor lower entries."""
+        rows = self.rows.side(above=True)
+        return triangle_tile(rows, self._right(rows), self.n, self.rows.widest)
+
+    @cached_property
+    def wedges(self) -> Tile:
+        lower, ptr = unlocated(self.rows.side(above=False)), self.rows.upper_ptr
+        rows = Upper(ptr, _transposed(lower, ptr), self.rows.own)
+        return wedge_tile(rows, self._right(rows), lower, self.n, self.rows.widest)
+
+    @property
+    def upper(self) -> Upper:
+        return self.wedges.rows
+
+    @property
+    def lower(self) -> Lower:
+        return self.wedges.extra
+
+    @cached_property
+    def slot(self) -> np.ndarray:
+        """Where each of the caller's links stands in a flattened edge matrix."""
+        slot = find_slots(
+            self.rows.ptr, self.rows.idx, self.rank, self.rank, self.upper, self.lower
         )
-        return not any(flag[0] for _, flag in states)
+        return slot if self._codes is None else slot[(self._codes & 1).view(bool)]
 
-    def by_slot(self, data: np.ndarray) -> np.ndarray:
-        return placed(self.slot, data).reshape(2, -1)
-
-    @cached_property
-    def triangle_work(self) -> np.ndarray:
-        work = 8 * self.higher
-        run_rows(vectors.row_work, self.ptr, self.ptr, self.idx, self.higher, work)
-        return work
+    def on_edges(self, data: np.ndarray) -> np.ndarray:
+        """The matrix of values that are given on the caller's links."""
+        out = np.zeros(len(self.rows.idx), data.dtype)
+        run_rows(vectors.put, len(data), self.slot, data, out, cost=2)
+        return out.reshape(2, -1)
 
     @cached_property
-    def wedges(self) -> tuple[np.ndarray, np.ndarray]:
-        """Where the mirror of each downward entry is, and the running totals of work."""
-        mirror, work = np.empty(self.entries, np.uint32), np.empty(self.n, np.int64)
-        rows = self.full, self.mid, self.ranked, self.edge
-        shift = self.mid - self.ptr[:-1]
-        run_rows(ranking.mirror_lower, self.full, *rows, shift, mirror, work, cost=2)
-        return mirror, offsets(work)
+    def arcs(self) -> np.ndarray:
+        return self.on_edges(np.ones(len(self.slot), self.dtype))

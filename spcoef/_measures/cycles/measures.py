@@ -8,7 +8,7 @@ from spcoef._base.aliases import Array, GraphLike, Level, Matrix, Memory, RunOpt
 from spcoef._base.docstrings import documented
 from spcoef._base.threads import Progress, execution
 
-from .counts import coefficient_values, cycle_count, open_counts, structural, wedge_and_head
+from .levels import coefficient_values, cycle_count, open_counts, structural, wedge_and_head
 from .records import Census, Coefficients
 
 _DIRECTED_MOTIFS = "spcoef.motif_counts(A, directed=True)"
@@ -203,17 +203,16 @@ def census(
     (1, 4)
     """
     with execution(threads, progress):
-        counts = open_counts(A, level, weighted, chordless, memory, blocks, _DIRECTED_MOTIFS)
+        counts = open_counts(
+            A, level, weighted, chordless, memory, blocks, _DIRECTED_MOTIFS, alone=True
+        )
         g, values = counts.g, list[Any]()
-        for cycle in (4, 3):  # the pass that takes the most memory runs before results pile up
-            cycles = cycle_count(g, counts.closed(cycle), cycle, level)
-            counts.forget()
+        for cycle in (4, 3):
+            values.insert(0, cycle_count(g, counts.closed(cycle), cycle, level))
             if level == "graph":
-                values[:0] = cycles, *[g.total(counts.paths(cycle), 2)] * 2
+                values[1:1] = [g.total(g.sums(counts.paths(cycle)), 2)] * 2
             else:
-                values[:0] = cycles, *wedge_and_head(g, counts.paths(cycle), level)
-        counts.forget()  # they would add to the peak memory
-        del cycles
+                values[1:1] = wedge_and_head(g, counts.paths(cycle), level)
         return Census(level, g.record_index(level), *counts.deliver(level, values))
 
 
@@ -399,6 +398,6 @@ def coefficients(
     0       0.256            0.061
     """
     with execution(threads, progress):
-        counts = open_counts(A, level, weighted, chordless, memory, blocks)
+        counts = open_counts(A, level, weighted, chordless, memory, blocks, alone=True)
         g, values = counts.g, coefficient_values(counts, level, fill_value)
         return Coefficients(level, g.record_index(level), *g.deliver(level, values))

@@ -9,7 +9,7 @@ from spcoef._base.arguments import one_of, warn_unused
 from spcoef._base.docstrings import documented
 from spcoef._base.threads import Progress, execution
 
-from .counts import closed_share, open_counts
+from .levels import closed_share, open_counts
 
 
 def _check_cycle(cycle: int, chordless: bool) -> None:

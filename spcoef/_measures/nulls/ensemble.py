@@ -12,7 +12,7 @@ from spcoef._base.csr import with_data
 from spcoef._base.intake import intake
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.trials import summed_trials
-from spcoef._measures.cycles.counts import coefficient_values, counts_of
+from spcoef._measures.cycles.levels import coefficient_values, counts_of
 
 from .models import fit_ubcm, fit_uecm
 from .rewiring import Rewiring

@@ -11,7 +11,8 @@ from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.trials import summed_trials
-from spcoef._measures.cycles.counts import Counts, structural
+from spcoef._measures.cycles.counts import Counts
+from spcoef._measures.cycles.levels import structural
 from spcoef._measures.nulls.rewiring import Rewiring
 
 from .measures import DIRECTED_TRUSSES, TrussKind

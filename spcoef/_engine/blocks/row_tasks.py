@@ -1,0 +1,189 @@
+"""Tasks that turn the caller's rows into row blocks, and values on those back into rows.
+
+Rows stay in the caller's order, so no entry moves. A block needs only the rank of every node.
+"""
+
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from spcoef._base.canonical import canonical, positive_weights
+from spcoef._base.csr import (
+    Rows,
+    from_parts,
+    keep_entries,
+    link_keys,
+    pattern,
+    placed,
+    pointer_rows,
+    rank_nodes,
+)
+from spcoef._base.symmetry import asymmetry_error, mirrors_mean
+from spcoef._base.threads import balanced_cuts, run_rows
+from spcoef._engine.memory.results import Layout
+from spcoef._engine.sides import Counted, arc_values, find_slots, padded
+from spcoef._kernels import checks, ranking
+from spcoef._kernels.tiles import Lower, Upper
+
+from .chunks import checked
+from .sizing import Sizes
+
+# Fingerprints are summed in so many classes, and an asymmetry is then looked for in one.
+_CLASSES = 4096
+# Sums of tallies along one edge must stay below their highest bit.
+MOST_ENTRIES = 2**31 - 1
+
+
+class Part(NamedTuple):
+    """The caller's rows in one block. ``data`` has any weights, or the codes of `with_arcs`."""
+
+    rows: Rows
+    data: np.ndarray | None
+
+
+class Survey(NamedTuple):
+    degrees: np.ndarray
+    fingerprints: np.ndarray
+
+
+def read_pattern(block: Any, shape: Any, corner: Any, role: str) -> sp.csr_array:
+    matrix = canonical(checked(block, shape, corner), corner=corner)
+    return sp.csr_array((np.ones(matrix.nnz, np.int8), matrix.indices, matrix.indptr), shape=shape)
+
+
+def read_weights(block: Any, shape: Any, corner: Any, role: str) -> sp.csr_array:
+    matrix = canonical(checked(block, shape, corner), corner=corner)
+    return sp.csr_array(
+        (positive_weights(matrix, corner), matrix.indices, matrix.indptr), shape=shape
+    )
+
+
+def take_part(band: sp.csr_array, first: int, k: int, parts: int, values: bool) -> Part:
+    """The k-th of so many parts of a band of rows, which hold about as many entries each."""
+    ptr, idx = pattern(band)
+    lo, hi = balanced_cuts(ptr + np.arange(len(ptr)), parts)[k : k + 2].tolist()
+    entries = slice(ptr[lo], ptr[hi])
+    own = np.copy if parts > 1 else np.asarray  # a view would keep the whole band alive
+    if ptr[hi] - ptr[lo] > MOST_ENTRIES:
+        raise MemoryError(
+            f"a row block of {ptr[hi] - ptr[lo]:,} entries is too large; raise blocks="
+        )
+    return Part(
+        Rows(first + lo, ptr[lo : hi + 1] - ptr[lo], own(idx[entries])),
+        own(band.data[entries]) if values else None,
+    )
+
+
+def survey(part: Part) -> Survey:
+    first, ptr, idx = part.rows
+    sums = np.zeros(_CLASSES, np.uint64)
+    checks.add_fingerprints(ptr, idx, first, sums)
+    return Survey(np.diff(ptr).astype(np.uint32), sums)
+
+
+def unbalanced_class(surveys: list[Survey]) -> int | None:
+    sums = reduce(np.add, (found.fingerprints for found in surveys))
+    return int(np.flatnonzero(sums)[0]) if sums.any() else None
+
+
+def entries_in_class(part: Part, wanted: int | None) -> np.ndarray:
+    """As link keys."""
+    if wanted is None:
+        return np.empty(0, np.uint64)
+    rows, columns = pointer_rows(part.rows.ptr) + np.uint32(part.rows.first), part.rows.idx
+    chosen = (rows + columns) % _CLASSES == wanted
+    return link_keys(rows[chosen], columns[chosen])
+
+
+def rank_all(
+    surveys: list[Survey], suspects: list[np.ndarray], sizes: Sizes, instead: str
+) -> np.ndarray:
+    """The rank of every node, once the pattern has been found symmetric and the blocks to fit."""
+    keys = np.concatenate(suspects)
+    if len(lone := np.setdiff1d(keys, link_keys(keys, keys >> np.uint64(32)))):
+        raise asymmetry_error(*divmod(int(lone[0]), 2**32), "a link", 0, instead)
+    degrees = np.concatenate([found.degrees for found in surveys])
+    sizes.check([int(found.degrees.sum(dtype=np.int64)) for found in surveys], degrees)
+    return rank_nodes(degrees)
+
+
+def degrees_of(part_survey: Survey, rank: np.ndarray, dtype: type) -> np.ndarray:
+    """They wait for the ranks, and so for the check of symmetry."""
+    return part_survey.degrees.astype(dtype)
+
+
+def widest_row(rows: Upper) -> int:
+    return int(np.diff(rows.ptr).max(initial=0))
+
+
+def one_side(part: Part, rank: np.ndarray, above: bool) -> Upper:
+    counted = Counted.of(part.rows, rank)
+    rows = counted.side(above)
+    rows = rows._replace(ptr=rows.ptr.copy())
+    if above:
+        run_rows(
+            ranking.sort_rows, rows.ptr, rows, cost=8, private=lambda: (padded(counted.widest),)
+        )
+    return rows
+
+
+def slots_of(part: Part, rank: np.ndarray, upper: Upper, lower: Upper) -> np.ndarray:
+    """Where each entry stands among the block's upper entries, followed by its lower ones."""
+    place, own = (
+        np.arange(len(upper.rank), dtype=np.uint32),
+        np.arange(len(lower.idx), dtype=np.uint32),
+    )
+    return find_slots(
+        part.rows.ptr, part.rows.idx, rank, place, upper, Lower(lower.ptr, lower.idx, own, own)
+    )
+
+
+def along_entries(part: Part, slot: np.ndarray) -> np.ndarray:
+    assert part.data is not None
+    return placed(slot, part.data)[None]
+
+
+def on_arcs(along: np.ndarray, upper: Upper, dtype: type) -> np.ndarray:
+    both = np.array(arc_values(along[0, : upper.ptr[-1]]))
+    return both if dtype is np.float64 else (both > 0).astype(dtype)
+
+
+def mean_weights(
+    along: np.ndarray, behind: np.ndarray, upper: Upper, rank: np.ndarray, rounding: float
+) -> np.ndarray:
+    ahead = along[0, : upper.ptr[-1]]
+    mean, e = mirrors_mean(ahead, behind[0], rounding)
+    if e is not None:
+        i, j = (
+            int(np.argmax(rank == r))
+            for r in (upper.rank[pointer_rows(upper.ptr)[e]], upper.idx[e])
+        )
+        raise asymmetry_error(i, j, ahead[e], behind[0, e], "")
+    return mean[None].copy()
+
+
+def result_rows(
+    part: Part,
+    slot: np.ndarray,
+    near: Any,
+    far: Any,
+    along: Any,
+    factor: int,
+    n: int,
+    directed: bool,
+) -> sp.csr_array:
+    """The caller's rows, with the values of a `Layout`."""
+    _, ptr, idx = part.rows
+    data = Layout(near, far, along, factor).values(ptr, idx, slot, np.empty(len(idx), np.int64))
+    rows = from_parts(data, idx, ptr, (len(ptr) - 1, n))
+    return (
+        keep_entries(rows, arc_values(part.data)[0] > 0)
+        if directed and part.data is not None
+        else rows
+    )
+
+
+def stacked(parts: list[sp.csr_array]) -> sp.csr_array:
+    return parts[0] if len(parts) == 1 else sp.vstack(parts, "csr")
