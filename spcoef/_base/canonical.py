@@ -1,5 +1,6 @@
 """Canonical CSR, and the checks of a matrix's entries."""
 
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,6 +13,8 @@ from .converters import MAX_INDEX, to_scipy
 from .csr import entry_rows, keep_entries, pattern, widened
 from .threads import run_rows
 
+_STRETCH = 2**16
+
 
 def _summed(matrix: Any) -> sp.csr_array:
     """A sorted copy, with duplicate entries added up."""
@@ -22,24 +25,76 @@ def _summed(matrix: Any) -> sp.csr_array:
     return result
 
 
+def _by_stretches(test: Callable[[np.ndarray], Any], values: np.ndarray) -> list[Any]:
+    """A test of stretches that stay in the cache and cover the values, on all threads."""
+    if len(values) <= _STRETCH:
+        return [test(values)] if len(values) else []
+    found: list[Any] = []
+
+    def check(lo: int, hi: int) -> None:
+        found.extend(test(values[k : min(k + _STRETCH, hi)]) for k in range(lo, hi, _STRETCH))
+
+    run_rows(check, len(values))
+    return found
+
+
+def _fits_32_bits(indices: np.ndarray) -> bool:
+    return indices.view(np.uint64).max() <= MAX_INDEX
+
+
+def _all_links(data: np.ndarray) -> bool:
+    """A quick proof that no value is zero, NaN or infinite. Negative floats fail it."""
+    if data.dtype.kind in "biu":
+        return np.count_nonzero(data) == len(data)
+    return (
+        data.dtype.kind == "f" and 0 < np.minimum.reduce(data) <= np.maximum.reduce(data) < np.inf
+    )
+
+
+def _new_flags() -> tuple[np.ndarray]:
+    return (np.zeros(1, np.int64),)
+
+
+def _own_csr(source: Any) -> sp.csr_array:
+    """Another object for the same arrays. SciPy's own checks outlast a small graph's counts."""
+    if type(source) is sp.csr_array:
+        ptr, size = source.indptr, len(source.data)
+        tidy = (
+            len(ptr) == source.shape[0] + 1
+            and ptr[0] == 0
+            and ptr[-1] == size == len(source.indices)
+        )
+        if (
+            tidy
+            and ptr.dtype is source.indices.dtype
+            and ptr.dtype.kind == "i"
+            and ptr.itemsize >= 4
+        ):
+            matrix = sp.csr_array.__new__(sp.csr_array)
+            vars(matrix).update(vars(source))
+            return matrix
+    return sp.csr_array(source)
+
+
 def _flaws(matrix: sp.csr_array) -> int:
-    indptr, indices = pattern(matrix)
-    broken = (np.diff(indptr) < 0).any()
-    if not broken and matrix.indices.itemsize > 4 and matrix.nnz:
-        broken = matrix.indices.min() < 0 or matrix.indices.max() > MAX_INDEX
-    flaws = checks.OUT_OF_RANGE if broken else 0
-    if not broken:
+    if matrix.indices.itemsize > 4 and not all(_by_stretches(_fits_32_bits, matrix.indices)):
+        flaws = checks.OUT_OF_RANGE
+    else:
+        (indptr, indices), flaws = pattern(matrix), 0
+        cost = 1 + len(indices) // len(indptr)
         for (found,) in run_rows(
-            checks.find_flaws, indptr, indptr, indices, matrix.shape[1], private=new_flag
+            checks.find_flaws,
+            len(indptr) - 1,
+            indptr,
+            indices,
+            matrix.shape[1],
+            cost=cost,
+            private=_new_flags,
         ):
             flaws |= int(found[0])
     if flaws & checks.OUT_OF_RANGE:
         raise ValueError("the CSR matrix is damaged: its indices or indptr are out of range")
     return flaws
-
-
-def new_flag() -> tuple[np.ndarray]:
-    return (np.zeros(1, np.int64),)
 
 
 def _refuse(matrix: sp.csr_array, bad: np.ndarray, corner: tuple[int, int], rule: str) -> NoReturn:
@@ -56,10 +111,9 @@ def sorted_csr(A: Any) -> tuple[sp.csr_array, bool]:
     source = to_scipy(A, values=True, graph=False).matrix
     if source.nnz > MAX_INDEX:
         raise MemoryError(f"{source.nnz:,} entries are too many for one matrix; pass a Dask array")
-    require_memory(
-        24 * source.shape[0], f"a matrix of {source.shape[0]:,} rows", "number the nodes from 0"
-    )
-    matrix = sp.csr_array(source) if source.format == "csr" else _summed(source)
+    if (rows := source.shape[0]) > _STRETCH:
+        require_memory(24 * rows, f"a matrix of {rows:,} rows", "number the nodes from 0")
+    matrix = _own_csr(source) if source.format == "csr" else _summed(source)
     if (flaws := _flaws(matrix)) & checks.UNSORTED:
         matrix = _summed(matrix)
     return matrix, bool(flaws & checks.LOOPS)
@@ -75,7 +129,7 @@ def canonical(A: Any, *, graph: bool = True, corner: tuple[int, int] = (0, 0)) -
         keep = entry_rows(matrix) + np.int64(top - left) != matrix.indices
         matrix = matrix if keep.all() else keep_entries(matrix, keep)
     data = matrix.data
-    if data.dtype.kind != "c" and (not len(data) or 0 < data.min() <= data.max() < np.inf):
+    if all(_by_stretches(_all_links, data)):
         return matrix
     if not (finite := np.isfinite(data)).all():
         rule = "NaN and infinite entries are not allowed; set it to 0 for no link"

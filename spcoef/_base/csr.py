@@ -43,12 +43,23 @@ def entry_rows(matrix: sp.csr_array) -> np.ndarray:
     return np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
 
 
+def converted(values: np.ndarray, dtype: Any) -> np.ndarray:
+    """``astype`` on all threads."""
+    out = np.empty(len(values), dtype)
+
+    def convert(lo: int, hi: int) -> None:
+        out[lo:hi] = values[lo:hi]
+
+    run_rows(convert, len(values))
+    return out
+
+
 def pattern(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray]:
     """The row pointer and the columns, in the types that kernels take."""
-    indices = np.ascontiguousarray(matrix.indices)
-    if indices.dtype == np.int32:
-        return matrix.indptr.astype(np.int64), indices.view(np.uint32)
-    return matrix.indptr.astype(np.int64), indices.astype(np.uint32)
+    indices, ptr = matrix.indices, matrix.indptr.astype(np.int64)
+    if indices.itemsize == 4:
+        return ptr, np.ascontiguousarray(indices).view(np.uint32)
+    return ptr, converted(indices, np.uint32)
 
 
 def index_type(entries: int, shape: Any) -> type:
@@ -58,7 +69,7 @@ def index_type(entries: int, shape: Any) -> type:
 def from_parts(data: np.ndarray, indices: np.ndarray, indptr: np.ndarray, shape: Any) -> Any:
     """A CSR array with a copy of the given pattern, in the narrowest index type."""
     index = index_type(len(indices), shape)
-    return sp.csr_array((data, indices.astype(index), indptr.astype(index)), shape=shape)
+    return sp.csr_array((data, converted(indices, index), indptr.astype(index)), shape=shape)
 
 
 def with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:

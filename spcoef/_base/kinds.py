@@ -17,7 +17,7 @@ def is_a(value: Any, module: str, name: str) -> bool:
 
 
 def is_dask(value: Any) -> bool:
-    return is_a(value, "dask.array", "Array")
+    return type(value) is not sp.csr_array and is_a(value, "dask.array", "Array")
 
 
 def computed(A: Any, *results: Any) -> tuple:

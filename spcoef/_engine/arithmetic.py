@@ -48,6 +48,16 @@ def ratio(top: Any, bottom: Any, fill_value: float) -> Any:
     return out
 
 
+def pooled_ratios(tops: tuple[Any, Any], bottoms: tuple[Any, Any], fill_value: float) -> Any:
+    """For two pairs of vectors, the `ratio` of their sums, and then that of each."""
+    if type(tops[0]) is not np.ndarray:
+        pairs = (tops[0] + tops[1], bottoms[0] + bottoms[1]), *zip(tops, bottoms, strict=True)
+        return [ratio(top, bottom, fill_value) for top, bottom in pairs]
+    out = np.empty((3, len(tops[0])))
+    run_rows(vectors.pooled_shares, len(tops[0]), tops, bottoms, float(fill_value), out, cost=6)
+    return out[0], out[1], out[2]
+
+
 def in_slices(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
     """A function that works entry by entry along the last axis, in the cache and on all threads."""
     size = arrays[0].shape[-1]

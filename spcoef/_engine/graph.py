@@ -1,7 +1,7 @@
 """The algebra that measures are written in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ from .passes import (
     TRIANGLES,
     Pass,
 )
-from .terms import Count, Parts, Terms, combination
+from .terms import Count, Terms, combination
 from .weight_range import ORDINARY_RATIO
 
 # A NumPy array in memory, and a Dask array over row blocks.
@@ -85,6 +85,7 @@ class Graph(ABC):
     weights: Values
     arcs: Values
     links: Any = None
+    # The row sums of each `Count`, the matrix "T", and A·vector by the vector's identity.
     _known: dict[Hashable, Any]
 
     @abstractmethod
@@ -163,23 +164,18 @@ class Graph(ABC):
         """Entry (i, j) sums X over the other edges of i."""
         return self.ends(self.row_sums(X).astype(X.dtype)) - X
 
-    def _once(self, key: Hashable, make: Callable[[], Values]) -> Values:
-        if key not in self._known:
-            self._known[key] = make()
-        return self._known[key]
-
-    def _once_for(self, name: str, values: Values, make: Callable[[Values], Values]) -> Values:
-        """`_once` for an array, which is kept so that no other takes its identity."""
-        return self._once((name, id(values)), lambda: (make(values), values))[0]
-
     def times(self, vector: Values) -> Values:
         """A·vector, in int64 or float64."""
-        return self._once_for("times", vector, self._times)
+        if id(vector) not in self._known:  # the vector is kept, so that no other takes its identity
+            self._known[id(vector)] = self._times(vector), vector
+        return self._known[id(vector)][0]
 
     @property
     def triangles(self) -> Values:
         """T = A∘A²."""
-        return self._once(Count.TRIANGLES, lambda: self._run(TRIANGLES)[0])
+        if "T" not in self._known:
+            self._known["T"] = self._run(TRIANGLES)[0]
+        return self._known["T"]
 
     def product(self, X: Values, Y: Values) -> Values:
         """A∘(X·Y)."""
@@ -222,17 +218,21 @@ class Graph(ABC):
         return self.row_sums(self.triangles)
 
     def _on_nodes(self, part: Count | Values) -> Values:
-        if not isinstance(part, Count):
+        if type(part) is not Count:
             return self.row_sums(part)
-        if part is Count.TRIANGLES:
-            return self._once("node triangles", self._node_triangles)
-        if part is Count.CYCLES:
-            return self._once("node cycles", lambda: self._run(NODE_CYCLES)[0])
-        return self._once("node chords", lambda: self._run(NODE_CHORDS, self.triangles)[0])
+        if part not in self._known:
+            if part is Count.TRIANGLES:
+                self._known[part] = self._node_triangles()
+            else:
+                step = (NODE_CYCLES,) if part is Count.CYCLES else (NODE_CHORDS, self.triangles)
+                self._known[part] = self._run(*step)[0]
+        return self._known[part]
 
-    def _combined(self, parts: Parts) -> Values:
+    def _combined(self, parts: Sequence[tuple[int, Values]]) -> Values:
+        if len(parts) == 1 and parts[0][0] == 1:
+            return parts[0][1]
         factors, values = zip(*parts, strict=True)
-        return values[0] if factors == (1,) else self.mapped(partial(combination, factors), *values)
+        return self.mapped(partial(combination, factors), *values)
 
     def turned(self, X: Terms) -> Terms:
         """The transpose, which is X itself if that is plainly symmetric."""
@@ -264,14 +264,16 @@ class Graph(ABC):
             parts.append((1, self.ends(self._combined(X.near))))
         if X.far:
             parts.append((1, self.transpose(self.ends(self._combined(X.far)))))
-        return self._combined(tuple(parts))
+        return self._combined(parts)
 
     def sums(self, X: Terms) -> Values:
         """The row sums."""
-        parts = [(c, self._on_nodes(M)) for c, M in X.matrices]
-        parts += [(c, self.times(vector)) for c, vector in X.far]
-        parts += [(c, self.mapped(_wide_product, self.degrees, vector)) for c, vector in X.near]
-        return self._combined(tuple(parts))
+        parts = [(c, self._on_nodes(M)) for c, M in X.matrices] if X.matrices else []
+        for c, vector in X.far:
+            parts.append((c, self.times(vector)))
+        for c, vector in X.near:
+            parts.append((c, self.mapped(_wide_product, self.degrees, vector)))
+        return self._combined(parts)
 
 
 def _wide_product(counts: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from spcoef._base.intake import Checked, intake
 from spcoef._base.kinds import is_dask
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.memory.runner import MemoryRunner
+from spcoef._engine.memory.small import SmallGraph, is_small
 
 from .graph import Graph
 from .row_products import check_product_shapes, masked_values
@@ -38,6 +39,8 @@ def open_graph(
         return BlockGraph(
             A, weighted=weighted, directed=directed, memory=memory, blocks=blocks, alone=alone
         )
+    if not weighted and not directed and is_small(A):
+        return SmallGraph(A)
     return MemoryGraph(A, weighted=weighted, directed=directed)
 
 

@@ -12,7 +12,7 @@ from spcoef._base.threads import run_rows, thread_count
 from spcoef._kernels import clique_sums, triangle_sums, wedge_sums
 from spcoef._kernels.clique_sums import Among
 from spcoef._kernels.jit import Kernel
-from spcoef._kernels.lanes import PADDING, REAL_LANES
+from spcoef._kernels.short_rows import PADDING, REAL_LANES
 from spcoef._kernels.tiles import LOCK_BYTES, Outputs, Right, Upper
 from spcoef._kernels.triangle_sums import Listed
 from spcoef._kernels.wedge_sums import Walk

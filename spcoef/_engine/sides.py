@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.csr import Rows, offsets, with_data
+from spcoef._base.csr import Rows, with_data
 from spcoef._base.threads import run_rows
 from spcoef._kernels import ranking, vectors
-from spcoef._kernels.lanes import PADDING
+from spcoef._kernels.short_rows import PADDING
 from spcoef._kernels.tiles import Lower, Right, Upper
 
 from .arithmetic import sum_type
@@ -94,9 +94,8 @@ def wedge_tile(rows: Upper, right: Right, lower: Lower, n: int, widest: int) -> 
 
 
 def triangle_tile(rows: Upper, right: Right, n: int, widest: int) -> Tile:
-    """The rows that a row points to are about as long as itself, which gives its work."""
-    sizes = rows.ptr[1:] - rows.ptr[:-1]
-    return Tile(rows, right, n, offsets(sizes * (sizes + _EDGE_STEPS)), widest)
+    """An edge leads to a row about a third as long as the longest."""
+    return Tile(rows, right, n, rows.ptr * (widest // 3 + _EDGE_STEPS), widest)
 
 
 def upper_ends(rows: Upper, own: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -107,12 +106,12 @@ def upper_ends(rows: Upper, own: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def times_adjacency(
-    rows: Upper, lower_ptr: np.ndarray, lower: np.ndarray, values: np.ndarray
+    rows: Upper, lower_ptr: np.ndarray, lower: np.ndarray, values: np.ndarray, entries: np.ndarray
 ) -> np.ndarray:
     out: np.ndarray = np.empty(len(rows.rank), sum_type(values.dtype))
     run_rows(
         vectors.neighbour_sums,
-        rows.ptr + lower_ptr,
+        entries,
         rows.ptr,
         rows.idx,
         lower_ptr,

@@ -5,11 +5,11 @@ or only its row sums, for which most terms need no matrix at all.
 """
 
 from collections.abc import Sequence
-from enum import Enum
+from enum import StrEnum
 from typing import Any
 
 
-class Count(Enum):
+class Count(StrEnum):
     """The symmetric counts that passes give, by edge or more cheaply by node."""
 
     TRIANGLES = "A∘A²"
@@ -19,6 +19,10 @@ class Count(Enum):
 
 # Pairs of a factor and a vector, a matrix or a count.
 Parts = tuple[tuple[int, Any], ...]
+
+
+def _times(factor: int, parts: Parts) -> Parts:
+    return parts and tuple([(factor * c, x) for c, x in parts])
 
 
 class Terms:
@@ -33,13 +37,14 @@ class Terms:
         return Terms(self.near + other.near, self.far + other.far, self.matrices + other.matrices)
 
     def __rmul__(self, factor: int) -> "Terms":
-        sides = self.near, self.far, self.matrices
-        return Terms(
-            *[tuple([(factor * c, x) for c, x in parts]) if parts else () for parts in sides]
-        )
+        return Terms(*(_times(factor, parts) for parts in (self.near, self.far, self.matrices)))
 
     def __sub__(self, other: "Terms") -> "Terms":
-        return self + -1 * other
+        return Terms(
+            self.near + _times(-1, other.near),
+            self.far + _times(-1, other.far),
+            self.matrices + _times(-1, other.matrices),
+        )
 
 
 def near(vector: Any) -> Terms:

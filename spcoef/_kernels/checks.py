@@ -13,6 +13,9 @@ def find_flaws(lo: int, hi: int, ptr: ndarray, idx: ndarray, width: int, flaws: 
     """Set the bits of ``flaws[0]`` for what keeps these rows from being canonical."""
     unsorted = loops = outside = False
     for i in span(lo, hi):
+        if not 0 <= ptr[i] <= ptr[i + 1] <= len(idx):
+            outside = True
+            break
         previous = np.int64(-1)
         for p in span(ptr[i], ptr[i + 1]):
             j = np.int64(idx[p])

@@ -15,8 +15,8 @@ import numpy as np
 from numpy import ndarray
 
 from .jit import inline, kernel, span
-from .lanes import REAL_LANES, first_not_below, positive_sum
 from .primitives import lowest_bit, popcount, prefetch
+from .short_rows import REAL_LANES, first_not_below, positive_sum
 from .tiles import AHEAD, ONE, Arrays, Outputs, Right, Upper, free_row, hold_row
 from .triangle_sums import Listed, list_triangles
 

@@ -9,8 +9,8 @@ from numpy import ndarray
 
 from .checks import fingerprint
 from .jit import inline, kernel, span
-from .lanes import LANES, append, first_not_below, lanes_below
 from .primitives import popcount, prefetch
+from .short_rows import LANES, append, first_not_below, lanes_below
 from .tiles import AHEAD, ONE, Lower, Right, Upper, fetch_ahead, row_of
 
 

@@ -2,7 +2,7 @@
 
 Nodes are named by their rank. The *upper form* lists each edge once, at its lower end. A tile is
 some rows on the left, with the entries of all rows in a range of columns on the right. A graph in
-memory is one tile. Index arrays end in `lanes.PADDING` zeros.
+memory is one tile. Index arrays end in `PADDING` zeros.
 
 A pass is called as ``kernel(lo, hi, rows, right, extra, left_in, right_in, out, scratch)``. Edge
 values have one row if symmetric, and otherwise two: upward and downward.

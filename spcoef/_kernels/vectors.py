@@ -3,7 +3,8 @@
 import numpy as np
 from numpy import ndarray
 
-from .jit import kernel, span
+from .jit import inline, kernel, span
+from .tiles import Arrays
 
 
 @kernel
@@ -144,9 +145,24 @@ def lay_out(lo: int, hi: int, ptr: ndarray, idx: ndarray, near: ndarray, far: nd
             out[p] += factor * values[min(e, e - size)]
 
 
+@inline
+def _share(top: float, bottom: float, fill_value: float) -> float:
+    return min(top / bottom, 1.0) if bottom != 0 else fill_value
+
+
 @kernel
 def shares(
     lo: int, hi: int, top: ndarray, bottom: ndarray, fill_value: float, out: ndarray
 ) -> None:
     for i in span(lo, hi):
-        out[i] = min(top[i] / bottom[i], 1.0) if bottom[i] != 0 else fill_value
+        out[i] = _share(top[i], bottom[i], fill_value)
+
+
+@kernel
+def pooled_shares(
+    lo: int, hi: int, tops: Arrays, bottoms: Arrays, fill_value: float, out: ndarray
+) -> None:
+    for i in span(lo, hi):
+        a, b, x, y = tops[0][i], tops[1][i], bottoms[0][i], bottoms[1][i]
+        out[0, i] = _share(a + b, x + y, fill_value)
+        out[1, i], out[2, i] = _share(a, x, fill_value), _share(b, y, fill_value)

@@ -18,8 +18,8 @@ import numpy as np
 from numpy import ndarray
 
 from .jit import inline, kernel, simd_kernel, span
-from .lanes import ADDED_LANES, add_lanes, append, sum_lanes
 from .primitives import popcount, prefetch
+from .short_rows import ADDED_LANES, add_lanes, append, sum_lanes
 from .tiles import (
     AHEAD,
     LAST_HIT,

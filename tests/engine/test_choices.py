@@ -62,6 +62,12 @@ def test_the_default_choices(case):
     check(case)
 
 
+@given(graphs(most=12, weighted=True) | graphs(least=65, most=80, weighted=True), st.booleans())
+def test_small_graphs_by_bits_and_by_passes(monkeypatch, A, bits):
+    monkeypatch.setattr("spcoef._engine.memory.small._MOST_ENTRIES", 10**6 if bits else -1)
+    check((A, by_neighbourhoods(A)) if len(A) < 65 else (B := A * (A < 2), by_neighbourhoods(B)))
+
+
 @pytest.fixture
 def eight_threads(monkeypatch):
     """More threads than this machine may have cores, even for a small graph."""

@@ -21,7 +21,7 @@ from spcoef._engine.arithmetic import divided_sum, exact_sum, sum_type
 from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
 from spcoef._engine.passes import Pass, count_type
 from spcoef._engine.sides import upper_ends, with_arcs
-from spcoef._engine.terms import Count, Terms
+from spcoef._engine.terms import Terms
 from spcoef._engine.weight_range import WeightRange, fitted_range, shifted, unshifted
 
 from . import row_tasks, tile_tasks
@@ -294,13 +294,11 @@ class BlockGraph(Graph):
                 grid, upper=each("with-triangles", tile_tasks.rows_with, grid.upper, wanted)
             )
             inputs = tuple(each("on-triangles", tile_tasks.values_with, X, wanted) for X in inputs)
-        with_own = step.own > 0 and (
-            step.real or (self._alone and Count.TRIANGLES not in self._known)
-        )
+        with_own = step.own > 0 and (step.real or (self._alone and "T" not in self._known))
         sums, found = grid.run(step, inputs, with_own=with_own)
         own = None if found is None else self.edge_matrix(found, step.own, dtype)
         if own is not None and not step.real:
-            self._known[Count.TRIANGLES] = own
+            self._known["T"] = own
         if not step.outputs:
             return self._own_nodes(sums, np.int64), own
         if step.over == "cliques":

@@ -13,7 +13,7 @@ from spcoef._base.csr import from_edges, pointer_rows
 from spcoef._base.threads import reporting
 from spcoef._engine.graph import Graph, TrussRule
 from spcoef._engine.memory.graph import MemoryGraph
-from spcoef._kernels.lanes import PADDING
+from spcoef._kernels.short_rows import PADDING
 from spcoef._kernels.tiles import Upper
 
 from .grid import Grid

@@ -17,7 +17,7 @@ from spcoef._engine.passes import NO_HITS, NO_WEIGHTS, Pass
 from spcoef._engine.sides import padded, times_adjacency, triangle_tile, unlocated, wedge_tile
 from spcoef._kernels import ranking, vectors
 from spcoef._kernels.clique_sums import Other
-from spcoef._kernels.lanes import PADDING
+from spcoef._kernels.short_rows import PADDING
 from spcoef._kernels.tiles import Lower, Right, Upper
 
 from .row_tasks import MOST_ENTRIES, widest_row
@@ -209,7 +209,7 @@ def by_rank(parts: list[np.ndarray], rank: np.ndarray) -> np.ndarray:
 
 
 def times_block(upper: Upper, lower: Upper, vector: np.ndarray) -> np.ndarray:
-    return times_adjacency(upper, lower.ptr, lower.idx, vector)
+    return times_adjacency(upper, lower.ptr, lower.idx, vector, upper.ptr + lower.ptr)
 
 
 def _own_lower(lower: Upper, cuts: Any, j: int) -> Any:

@@ -18,7 +18,7 @@ from spcoef._engine.arithmetic import add_into, divided_sum, exact_sum, in_slice
 from spcoef._engine.graph import ALL_LEVELS, Graph, TrussRule
 from spcoef._engine.passes import CYCLES, NO_HITS, NO_WEIGHTS, NODE_TRIANGLES, TRIANGLES, Pass
 from spcoef._engine.sides import times_adjacency, upper_ends
-from spcoef._engine.terms import Count, Terms
+from spcoef._engine.terms import Terms
 from spcoef._engine.weight_range import (
     WeightRange,
     fitted_range,
@@ -52,7 +52,7 @@ class MemoryGraph(Graph):
         self.rank, self.degrees = ranked.rank, ranked.degrees
         self._known = {}
         if net.kept is not None and ("triangles", directed) in net.kept:
-            self._known[Count.TRIANGLES] = net.kept["triangles", directed]
+            self._known["T"] = net.kept["triangles", directed]
         if directed:
             self.arcs = ranked.arcs
         if weighted:
@@ -96,7 +96,7 @@ class MemoryGraph(Graph):
         ptr, lower = self._ranked.upper.ptr, self._ranked.lower
         run_rows(
             vectors.gather_sums,
-            ptr + lower.ptr,
+            self._ranked.entries,
             ptr,
             X[0],
             lower.ptr,
@@ -109,7 +109,9 @@ class MemoryGraph(Graph):
 
     def _times(self, vector: np.ndarray) -> np.ndarray:
         lower = self._ranked.lower
-        return times_adjacency(self._ranked.upper, lower.ptr, lower.node, vector)
+        return times_adjacency(
+            self._ranked.upper, lower.ptr, lower.node, vector, self._ranked.entries
+        )
 
     def mapped(self, function: Callable[..., np.ndarray], *values: np.ndarray) -> np.ndarray:
         return in_slices(function, *values)
@@ -118,7 +120,11 @@ class MemoryGraph(Graph):
         return divided_sum([exact_sum(values)], divisor)
 
     def by_node(self, vector: np.ndarray) -> Any:
-        return self.kind.dense(taken(vector, self.rank))
+        return self.kind.dense(self.in_node_order(vector))
+
+    def in_node_order(self, vector: np.ndarray) -> np.ndarray:
+        """A new array in the caller's order."""
+        return taken(vector, self.rank)
 
     def link_values(self, X: np.ndarray) -> np.ndarray:
         """A matrix's values on the caller's links, in canonical order."""
@@ -126,7 +132,7 @@ class MemoryGraph(Graph):
 
     def _ready(self, X: np.ndarray | Terms) -> Layout:
         *vectors, matrix, factor = self._apart(X)
-        near, far = (None if vector is None else taken(vector, self.rank) for vector in vectors)
+        near, far = (None if vector is None else self.in_node_order(vector) for vector in vectors)
         return Layout(near, far, matrix, factor)
 
     def by_edge(self, matrices: list[np.ndarray | Terms]) -> list[Any]:
@@ -146,7 +152,7 @@ class MemoryGraph(Graph):
 
     def _node_triangles(self) -> np.ndarray:
         # A prepared network keeps the triangles by edge, which serve every later measure.
-        if Count.TRIANGLES in self._known or self.net.kept is not None:
+        if "T" in self._known or self.net.kept is not None:
             return self.row_sums(self.triangles)
         sorted_already = "wedges" in vars(self._ranked)
         tile = self._ranked.wedges._replace(extra=()) if sorted_already else self._ranked.unsorted()
@@ -178,9 +184,7 @@ class MemoryGraph(Graph):
             self._known["hits"] = hits
         if counting or step is TRIANGLES:
             found = own if counting else sums
-            self._known[Count.TRIANGLES] = self.net.keep(
-                ("triangles", self._directed), lambda: found
-            )
+            self._known["T"] = self.net.keep(("triangles", self._directed), lambda: found)
         return sums if step.outputs else sums[0], own
 
     def _along(self, X: np.ndarray) -> np.ndarray:

@@ -56,7 +56,7 @@ def _transposed(lower: Lower, ptr: np.ndarray) -> np.ndarray:
 class Ranked:
     """The sides of the one tile of a graph in memory, each made when it is first needed."""
 
-    def __init__(self, net: Checked, directed: bool) -> None:
+    def __init__(self, net: Checked, directed: bool, by_degree: bool = True) -> None:
         matrix, n = net.matrix, net.n
         if directed:
             links = with_data(matrix, np.ones(matrix.nnz, np.int8))
@@ -69,6 +69,9 @@ class Ranked:
         rows, (self.rank, order) = Rows.of(matrix), np.empty((2, n), np.uint32)
         self.degrees: np.ndarray = np.empty(n, self.dtype)
         ranking.rank_by_degree(rows.ptr, np.zeros(n + 2, np.uint32), self.rank, order, self.degrees)
+        if not by_degree:
+            self.degrees, self.rank[:] = self.degrees[self.rank], np.arange(n)
+            order = self.rank
         self.rows = Counted.of(rows, self.rank, order)
         if not directed and not net.keep("symmetric", lambda: not self.rows.balance):
             net.simple()
@@ -86,6 +89,11 @@ class Ranked:
         lower, ptr = unlocated(self.rows.side(above=False)), self.rows.upper_ptr
         rows = Upper(ptr, _transposed(lower, ptr), self.rows.own)
         return wedge_tile(rows, self._right(rows), lower, self.n, self.rows.widest)
+
+    @cached_property
+    def entries(self) -> np.ndarray:
+        """Running totals over the rows."""
+        return self.rows.upper_ptr + self.rows.lower_ptr
 
     @property
     def upper(self) -> Upper:

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.csr import index_type, pattern
+from spcoef._base.csr import converted, index_type, pattern
 from spcoef._base.threads import run_rows
-from spcoef._engine.arithmetic import in_slices, sum_type
+from spcoef._engine.arithmetic import sum_type
 from spcoef._kernels import vectors
 
 # Below this size, copies of a pattern take less time than setting up a shared one.
@@ -76,7 +76,7 @@ def private_copies(values: np.ndarray, count: int) -> list[np.ndarray]:
             file.write(np.ascontiguousarray(values).data)
             file.flush()
             return [_copy_on_write(file.fileno(), values) for _ in range(count)]
-    return [in_slices(np.copy, values) for _ in range(count)]
+    return [converted(values, values.dtype) for _ in range(count)]
 
 
 def _rooms(size: int, count: int) -> Iterator[np.ndarray]:
@@ -102,7 +102,7 @@ def laid_out(
     slots.clear()
     index = index_type(len(idx), links.shape)
     patterns = [
-        private_copies(x.astype(index, copy=False), len(data))
+        private_copies(x if x.dtype == index else converted(x, index), len(data))
         for x in (links.indices, links.indptr)
     ]
     return [

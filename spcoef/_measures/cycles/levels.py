@@ -7,7 +7,7 @@ import numpy as np
 from spcoef._base.aliases import LEVELS, GraphLike, Memory
 from spcoef._base.arguments import one_of
 from spcoef._base.intake import intake
-from spcoef._engine.arithmetic import ratio
+from spcoef._engine.arithmetic import pooled_ratios, ratio
 from spcoef._engine.graph import Graph, Values
 from spcoef._engine.opening import open_graph
 from spcoef._engine.terms import Terms
@@ -89,11 +89,8 @@ def coefficient_values(
         if level == "node" and with_parts:
             closed = counts.closed_sides(cycle)
             paths = wedge_and_head(g, counts.paths(cycle), level)
-            whole[:0] = [ratio(g.mapped(np.add, *closed), g.mapped(np.add, *paths), fill_value)]
-            parts[:0] = (
-                ratio(closed[0], paths[0], fill_value),
-                ratio(closed[1], paths[1], fill_value),
-            )
+            pooled, *parts[:0] = pooled_ratios(closed, paths, fill_value)
+            whole.insert(0, pooled)
         else:
-            whole[:0] = [structural(counts, cycle, level, fill_value)]
+            whole.insert(0, structural(counts, cycle, level, fill_value))
     return whole + parts
