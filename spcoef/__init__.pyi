@@ -19,6 +19,7 @@ from ._measures.motifs.counts import motif_counts as motif_counts
 from ._measures.motifs.estimation import MotifEstimate as MotifEstimate
 from ._measures.motifs.estimation import ccsb_links as ccsb_links
 from ._measures.motifs.estimation import estimate_motifs as estimate_motifs
+from ._measures.motifs.graphlets import graphlet_orbits as graphlet_orbits
 from ._measures.motifs.screens import add_link_noise as add_link_noise
 from ._measures.motifs.screens import approximate_motif_counts as approximate_motif_counts
 from ._measures.motifs.screens import sample_nodes as sample_nodes

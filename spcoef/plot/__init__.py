@@ -1,6 +1,7 @@
 """Figures of spcoef's results. Each function draws on ``ax``, or on new axes, and returns them."""
 
 from ._cycles import plane
+from ._graphlets import graphlet_orbits
 from ._motifs import motif, motif_estimates
 from ._nulls import degree_profile
 from ._pairwise import matches
@@ -8,6 +9,7 @@ from ._truss import truss_distribution, truss_joint_distribution, trusses
 
 __all__ = [
     "degree_profile",
+    "graphlet_orbits",
     "matches",
     "motif",
     "motif_estimates",
