@@ -1,0 +1,209 @@
+"""The orbits of the graphlets with up to four nodes, on each node and on each edge.
+
+Masked products count the copies of each graphlet as a subgraph. Taking away those that lie in a
+denser graphlet on the same nodes, from the clique down, leaves the induced ones. Sums and products
+of int64 are exact modulo 2⁶⁴, so only the final count has to fit.
+"""
+
+import math
+from typing import Any, Literal, NamedTuple, Unpack, overload
+
+import numpy as np
+
+from spcoef._base.aliases import Array, GraphLike, Matrix, Memory, RunOptions
+from spcoef._base.arguments import one_of
+from spcoef._base.docstrings import documented
+from spcoef._base.intake import intake
+from spcoef._base.threads import Progress, execution
+from spcoef._engine.entrywise import edge_matrices, node_table
+from spcoef._engine.graph import Graph, Values
+from spcoef._engine.opening import open_graph
+
+OrbitLevel = Literal["node", "edge"]
+
+
+class Graphlet(NamedTuple):
+    """The orbit of each node and of each link of a shape in `shapes.UNDIRECTED`."""
+
+    node: tuple[int, ...]
+    edge: tuple[int, ...]
+
+
+# In the order of G0 to G8.
+GRAPHLETS = {
+    "edge": Graphlet((0, 0), ()),
+    "wedge": Graphlet((1, 2, 1), (0, 0)),
+    "triangle": Graphlet((3, 3, 3), (1, 1, 1)),
+    "path": Graphlet((4, 5, 5, 4), (2, 3, 2)),
+    "star": Graphlet((7, 6, 6, 6), (4, 4, 4)),
+    "cycle": Graphlet((8, 8, 8, 8), (5, 5, 5, 5)),
+    "paw": Graphlet((10, 10, 11, 9), (7, 8, 8, 6)),
+    "diamond": Graphlet((13, 12, 13, 12), (9, 9, 9, 9, 10)),
+    "clique": Graphlet((14, 14, 14, 14), (11, 11, 11, 11, 11, 11)),
+}
+ORBITS = {"node": 15, "edge": 12}
+
+# Up to this degree, d·(d − 1)·(d − 2) fits in int64.
+_PLAIN_DEGREE = 2**21
+
+
+def _pairs(x: Values) -> Values:
+    """C(x, 2) in int64. The even factor is halved first, so that it holds for all x below 2³²."""
+    return (x.astype(np.int64, copy=False) >> 1) * ((x - 1) | 1)
+
+
+def _star_centres(entries: int, d: np.ndarray, linked: np.ndarray) -> np.ndarray:
+    """C(d, 3) less the ``linked`` triples of neighbours, or an error if any orbit can overflow.
+
+    No other orbit passes the largest degree times the entries. Below 2⁴⁰ entries, that bound is
+    out of range only where the stars of that node are too.
+    """
+    stars = _pairs(d) * (d - 2) // 3 - linked
+    for i in np.flatnonzero(d > _PLAIN_DEGREE):
+        exact = math.comb(int(d[i]), 3) - int(linked[i])
+        if max(exact, int(d[i]) * entries) >= 2**63:
+            raise OverflowError(
+                f"a node of degree {d[i]:,} takes the orbit counts past 2⁶³, the range of int64; "
+                'remove it, or use level="edge" or spcoef.motif_counts, whose counts fit'
+            )
+        stars[i] = exact
+    return stars
+
+
+def _node_sums(g: Graph) -> list[Values]:
+    """The arguments of `_node_orbits`."""
+
+    def at_neighbours(x: Values) -> Values:
+        return g.transpose(g.ends(x))
+
+    d, T = g.degrees, g.triangles
+    t, D = g.row_sums(T) // 2, at_neighbours(d - 1)
+    s = g.row_sums(D)
+    return [
+        *(d, t, s),
+        *(g.row_sums(at_neighbours(x)) for x in (s, _pairs(d - 1), t)),
+        *(g.row_sums(np.multiply(T, X, dtype=np.int64)) for X in (D, T)),
+        g.row_sums(g.cycles()),
+        g.row_sums(g.product(np.ones_like(T), T)),
+        g.row_sums(g.chords(T)),
+    ]
+
+
+def _node_orbits(entries: int, *sums: np.ndarray) -> list[np.ndarray]:
+    """From the degrees d, the triangles t and s = A·(d − 1), and these sums over a node's edges.
+
+    As, Ap and At are A·s, A·C(d − 1, 2) and A·t. TD sums T_ij·(d_j − 1), and TT the squares of T.
+    W sums the 4-cycles, AT sums A∘(A·T), and ``chords`` sums A∘(A·T + T·A) − 2K.
+    """
+    d, t, s, As, Ap, At, TD, TT, W, AT, chords = sums
+    o14 = (AT + TT - chords) // 6
+    o13 = TT // 2 - t - 3 * o14
+    o12 = AT // 2 - t - 3 * o14
+    o11 = t * (d - 2) - 2 * o13 - 3 * o14
+    o10 = TD - 2 * t - 2 * o12 - 2 * o13 - 6 * o14
+    o9 = At - 2 * t - 2 * o12 - 3 * o14
+    o8 = W // 2 - o12 - o13 - 3 * o14
+    o7 = _star_centres(entries, d, o11 + o13 + o14)
+    o6 = Ap - o9 - o10 - 2 * o12 - o13 - 3 * o14
+    either = 2 * (t + o8 + o12 + o13 + 3 * o14) + o10  # what paths lose at either place
+    o5 = (d - 1) * s - either - 2 * (o11 + o13)
+    o4 = As - d * (d - 1) - either - 2 * (o9 + o12)
+    return [d, s - 2 * t, _pairs(d) - t, t, o4, o5, o6, o7, o8, o9, o10, o11, o12, o13, o14]
+
+
+def _edge_sums(g: Graph) -> list[Values]:
+    """The arguments of `_edge_orbits`."""
+    T, D = g.triangles, g.ends(g.degrees - 1)
+    A, s, t = np.ones_like(T), g.row_sums(g.transpose(D)), g.row_sums(T) // 2
+    return [
+        *(g.cycles(), g.product(A, T), g.chords(T), g.product(A, D)),
+        *(T, D, g.ends(s), g.ends(t)),
+    ]
+
+
+def _edge_orbits(*sums: np.ndarray) -> list[np.ndarray]:
+    """From W, A∘(A·T), A∘(A·T + T·A) − 2K, A∘(A·D) and T, and D = d − 1, s and t at both ends.
+
+    The other neighbours of an edge's ends are the T that they share, and x and y of their own.
+    """
+    (W,), AT, (chords,), (AD, _), (T,), D, s, t = sums
+    x, y = D - T
+    K2 = AT[0] + AT[1] - chords
+    e9 = chords - 2 * T - K2
+    crossed = e9 + K2  # the 4-cycles with a diagonal
+    e5, e0, e11 = W - crossed, x + y, K2 >> 1
+    e6 = t[0] + t[1] - 2 * T - crossed
+    e2 = s[0] + s[1] - D[0] - D[1] - 2 * (AD + e5 + e6) - e9
+    e3, e4 = x * y - e5, _pairs(x) + _pairs(y) - e6
+    return [e0, T, e2, e3, e4, e5, e6, AD - T - crossed, T * e0 - e9, e9, _pairs(T) - e11, e11]
+
+
+@overload
+def graphlet_orbits(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[RunOptions]
+) -> Array: ...
+@overload
+def graphlet_orbits(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[RunOptions]
+) -> tuple[Matrix, ...]: ...
+@overload
+def graphlet_orbits(A: GraphLike, *, level: OrbitLevel, **options: Unpack[RunOptions]) -> Any: ...
+@documented
+def graphlet_orbits(
+    A: GraphLike,
+    *,
+    level: OrbitLevel = "node",
+    threads: int | None = None,
+    progress: Progress = False,
+    memory: Memory = None,
+    blocks: int | None = None,
+) -> Array | tuple[Matrix, ...]:
+    """How often each node or edge has each role in the graphlets with up to four nodes.
+
+    A graphlet is a connected induced subgraph, and an orbit is a set of its nodes or edges that
+    its symmetries exchange. The orbits are numbered as in ORCA; `spcoef.plot.graphlet_orbits`
+    draws them. All follow by inclusion and exclusion from the degrees, T = A∘A², A∘A³, A∘(A·T)
+    and the 4-cliques on each edge.
+
+    Parameters
+    ----------
+    $A_lazy
+    level : {"node", "edge"}
+        The 15 orbits of nodes, or the 12 of edges.
+    $threads
+    $blocks
+
+    Returns
+    -------
+    array or tuple of matrices
+        For nodes, an array of shape (n, 15) whose rows are the graphlet degree vectors. For edges,
+        12 symmetric matrices on the links of `A`, one for each orbit. Counts are int64.
+
+    Raises
+    ------
+    OverflowError
+        If a count reaches 2⁶³, which takes a node with 3.8 million neighbours.
+
+    References
+    ----------
+    N. Pržulj, "Biological network comparison using graphlet degree distribution".
+
+    T. Hočevar and J. Demšar, "A combinatorial approach to graphlet counting".
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.graphlet_orbits(nx.lollipop_graph(3, 1))[2:]
+    array([[3, 0, 2, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0],
+           [1, 2, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0]])
+    >>> tails = spcoef.graphlet_orbits(nx.lollipop_graph(3, 1), level="edge")[6]
+    >>> int(tails[2, 3]), int(tails[0, 1])
+    (1, 0)
+    """
+    count = ORBITS[one_of("level", level, ORBITS)]
+    with execution(threads, progress):
+        net = intake(A, instead="spcoef.motif_counts(A, directed=True)")
+        g = open_graph(net, memory=memory, blocks=blocks)
+        if level == "edge":
+            return tuple(g.by_edge(edge_matrices(_edge_orbits, count, _edge_sums(g))))
+        return node_table(g, _node_orbits, count, g.total(g.degrees), _node_sums(g))
