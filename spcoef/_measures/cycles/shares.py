@@ -7,9 +7,16 @@ import numpy as np
 from spcoef._base.aliases import Array, GraphLike, Memory
 from spcoef._base.arguments import one_of, warn_unused
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
+from spcoef._engine.arc_weights import arc_weights
+from spcoef._engine.arithmetic import ratio
+from spcoef._engine.graph import Graph
+from spcoef._engine.opening import open_graph
 
 from .levels import closed_share, open_counts
+from .counts import closed_share, open_counts
+from .triples import KINDS, METHODS, WEIGHTED, Method, Share, TripleKind, counted
 
 
 def _check_cycle(cycle: int, chordless: bool) -> None:
@@ -17,12 +24,23 @@ def _check_cycle(cycle: int, chordless: bool) -> None:
         warn_unused("chordless", "cycle=3")
 
 
+def _triangle_share(g: Graph, directed: bool, method: str | None, kind: str) -> Share:
+    if method is None:
+        return counted(g, g.arcs, kind)
+    if directed:
+        return WEIGHTED[method](g, g.arcs, arc_weights(g), kind)
+    return WEIGHTED[method](g, np.ones_like(g.weights, np.int8), g.weights, kind)
+
+
 @documented
 def clustering(
     A: GraphLike,
     *,
     cycle: Literal[3, 4] = 3,
+    directed: bool | None = None,
+    kind: TripleKind = "total",
     weighted: bool = False,
+    method: Method = "barrat",
     chordless: bool = True,
     fill_value: float = np.nan,
     threads: int | None = None,
@@ -35,12 +53,39 @@ def clustering(
     It is 2T/tW, the local clustering coefficient (Eq. 2), or 2Q/qW (Eq. 6). With ``cycle=4`` and
     ``chordless=False`` it is the i-quad coefficient.
 
+    In a directed graph a node i has in- and out-degrees a and b, and r mutual links. With
+    d = a + b, Fagiolo's kinds are:
+
+    =========== ======================== ======================================
+    "cycle"     i → j → k → i            (A³)_ii / (a·b − r)
+    "middleman" k → i → j, and k → j     (A·Aᵀ·A)_ii / (a·b − r)
+    "in"        j → i ← k, and j → k     (Aᵀ·A²)_ii / (a·(a − 1))
+    "out"       j ← i → k, and j → k     (A²·Aᵀ)_ii / (b·(b − 1))
+    "total"     all of these             ((A + Aᵀ)³)_ii / (2·d·(d − 1) − 4r)
+    =========== ======================== ======================================
+
+    With weights w, and ŵ = w / max(w), a path j–i–k counts as follows, directed or not:
+
+    ======== ======================== =================
+    method   among the closed paths   among all paths
+    ======== ======================== =================
+    "barrat" (w_ij + w_ik) / 2        (w_ij + w_ik) / 2
+    "onnela" ∛(ŵ_ij·ŵ_ik·ŵ_jk)        1
+    "zhang"  ŵ_ij·ŵ_ik·ŵ_jk           ŵ_ij·ŵ_ik
+    ======== ======================== =================
+
     Parameters
     ----------
     $A_lazy
     cycle : {3, 4}
-        Triangles or quadrangles.
-    $weighted
+        Triangles or quadrangles. The latter are undirected, and take only the default `method`.
+    $directed
+    kind : {"total", "cycle", "middleman", "in", "out"}
+        The directed triangles that count.
+    weighted : bool
+        Use the weights, which must be positive, and symmetric unless `directed`.
+    method : {"barrat", "onnela", "zhang"}
+        How weights count. The default is the mean weight of a path's edges. NetworkX has "onnela".
     $chordless
     $fill_value
     $threads
@@ -55,16 +100,44 @@ def clustering(
     ----------
     $talaga
 
+    G. Fagiolo, "Clustering in complex directed networks".
+
+    J.-P. Onnela, J. Saramäki, J. Kertész and K. Kaski, "Intensity and coherence of motifs in
+    weighted complex networks".
+
+    B. Zhang and S. Horvath, "A general framework for weighted gene co-expression network analysis".
+
     Examples
     --------
     >>> import networkx as nx, spcoef
     >>> spcoef.clustering(nx.lollipop_graph(3, 1)).round(2)
     array([1.  , 1.  , 0.33,  nan])
+    >>> spcoef.clustering(nx.DiGraph([(0, 1), (0, 2), (1, 2)]), directed=True, kind="middleman")
+    array([nan,  1., nan])
+    >>> spcoef.clustering([[0, 8, 8], [8, 0, 1], [8, 1, 0]], weighted=True, method="zhang")
+    array([0.125, 1.   , 1.   ])
     """
     _check_cycle(cycle, chordless)
+    one_of("kind", kind, KINDS)
+    if one_of("method", method, METHODS) != "barrat" and not weighted:
+        warn_unused("method", "weighted=False")
+        method = "barrat"
     with execution(threads, progress):
-        counts = open_counts(A, "node", weighted, chordless, memory, blocks)
-        return counts.g.by_node(closed_share(counts, cycle, "wedge", fill_value))
+        net = intake(A, weighted=bool(weighted), instead="directed=True" * (cycle == 3))
+        if not (directed := net.is_directed(directed)) and kind != "total":
+            warn_unused("kind", "directed=False")
+        if not directed and method == "barrat":
+            counts = open_counts(net, "node", weighted, chordless, memory, blocks)
+            return counts.g.by_node(closed_share(counts, cycle, "wedge", fill_value))
+        if cycle == 4:
+            raise ValueError(
+                "cycle=4 is for undirected graphs only; pass spcoef.symmetrize(A)"
+                if directed
+                else f"method={method!r} weighs only triangles; leave it out with cycle=4"
+            )
+        g = open_graph(net, weighted=not directed, directed=directed, memory=memory, blocks=blocks)
+        share = _triangle_share(g, directed, method if weighted else None, kind)
+        return g.by_node(ratio(*share, fill_value))
 
 
 @documented
