@@ -3,57 +3,32 @@
 NetworkX finds this module by its entry point and calls its functions by name.
 """
 
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import chain, islice
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from spcoef._base.canonical import canonical
-from spcoef._base.converters import networkx_pattern
-from spcoef._base.csr import link_ends
-from spcoef._base.selection import Selection
+from spcoef._base.budget import require_memory
+from spcoef._base.csr import entry_rows, link_ends
+from spcoef._engine.arc_weights import on_arcs
 from spcoef._engine.arithmetic import ratio
-from spcoef._engine.memory.graph import MemoryGraph
-from spcoef._engine.memory.runner import MemoryAdjacency
+from spcoef._engine.opening import open_graph
 from spcoef._measures.cycles import measures, shares
 from spcoef._measures.cycles.counts import Counts
 from spcoef._measures.cycles.levels import cycle_count
 from spcoef._measures.pairwise.local import Local
+from spcoef._measures.cycles.counts import Counts, cycle_count
+from spcoef._measures.cycles.triples import geometric
 from spcoef._measures.truss.measures import truss_links
 
-_PAIRS_PER_BATCH = 2**18
+from .choosing import can_run as can_run
+from .choosing import should_run as should_run
+from .graph import BackendGraph
+from .pairs import Scores, pair_scores
+from .simrank import simrank
 
-
-class BackendGraph:
-    """A NetworkX graph with its adjacency matrix. NetworkX caches it until the graph changes."""
-
-    __networkx_backend__ = "spcoef"
-
-    def __init__(self, graph: nx.Graph) -> None:
-        self.graph, self.nodes = graph, list(graph)
-        # NetworkX counts a link whatever its weight.
-        self.matrix = canonical(networkx_pattern(graph))
-
-    def is_directed(self) -> bool:
-        return self.graph.is_directed()
-
-    def is_multigraph(self) -> bool:
-        return self.graph.is_multigraph()
-
-    @cached_property
-    def place(self) -> dict[Any, int]:
-        return {node: i for i, node in enumerate(self.nodes)}
-
-    def select(self, values: np.ndarray, nodes: Any) -> Any:
-        """Values by node, as NetworkX answers ``nodes=``: for all, for one or for several."""
-        if nodes is None:
-            return dict(zip(self.nodes, values.tolist(), strict=True))
-        if nodes in self.graph:
-            return values[self.place[nodes]].item()
-        return {node: values[self.place[node]].item() for node in self.graph.nbunch_iter(nodes)}
+# The bytes of one float in a dictionary.
+_ITEM_BYTES = 80
 
 
 def convert_from_nx(graph: nx.Graph, **_: Any) -> BackendGraph:
@@ -64,46 +39,57 @@ def convert_to_nx(result: Any, **_: Any) -> Any:
     return result.graph if isinstance(result, BackendGraph) else result
 
 
-def can_run(name: str, args: tuple, kwargs: dict[str, Any]) -> bool | str:
-    """True, or the reason for declining."""
-    graph = convert_to_nx(args[0] if args else kwargs["G"])
-    if graph.is_directed() or graph.is_multigraph():
-        return "spcoef's backend takes only simple undirected graphs"
-    if (args[2] if len(args) > 2 else kwargs.get("weight")) is not None:
-        return "NetworkX weighs triangles by a geometric mean, which spcoef does not compute"
-    if name in ("k_truss", "jaccard_coefficient") and nx.number_of_selfloops(graph):
-        return "spcoef ignores self-loops, and this function does not"
-    return True
-
-
 def triangles(G: BackendGraph, nodes: Any = None) -> Any:
-    return G.select(measures.triangles(G.matrix), nodes)
+    G = G.current()
+    return G.select(G.kept("triangles", lambda: measures.triangles(G.matrix)), nodes)
 
 
-def clustering(G: BackendGraph, nodes: Any = None, weight: None = None) -> Any:
-    return G.select(shares.clustering(G.matrix, fill_value=0), nodes)
+def _weighted_clustering(G: BackendGraph, weight: Any) -> np.ndarray:
+    """Onnela's, but a weight may be zero or negative, and a loop may be the heaviest link."""
+    W = G.weights(weight)
+    if (largest := W.data.max() if W.nnz else 1) == 0:
+        raise NotImplementedError("the largest weight is 0, and NetworkX divides by it")
+    roots = np.cbrt(W.data[entry_rows(W) != W.indices]) / np.cbrt(largest)
+    g = open_graph(G.matrix, directed=True)
+    closed, triples = geometric(g, g.arcs, on_arcs(g, roots), "total")
+    return g.by_node(closed / np.maximum(triples, 1))
+
+
+def clustering(G: BackendGraph, nodes: Any = None, weight: Any = None) -> Any:
+    G = G.current()
+    if weight is not None:
+        return G.select(_weighted_clustering(G, weight), nodes)
+    options: Any = {"directed": G.is_directed(), "fill_value": 0}
+    return G.select(G.kept("clustering", lambda: shares.clustering(G.matrix, **options)), nodes)
 
 
 def average_clustering(
-    G: BackendGraph, nodes: Any = None, weight: None = None, count_zeros: bool = True
+    G: BackendGraph, nodes: Any = None, weight: Any = None, count_zeros: bool = True
 ) -> float:
-    values = [value for value in clustering(G, nodes).values() if count_zeros or value]
+    values = [value for value in clustering(G, nodes, weight).values() if count_zeros or value]
     return sum(values) / len(values)
 
 
 def transitivity(G: BackendGraph) -> float:
-    return measures.similarity(G.matrix, level="graph", fill_value=0)
+    return measures.similarity(G.current().matrix, level="graph", fill_value=0)
 
 
 def square_clustering(G: BackendGraph, nodes: Any = None) -> Any:
     """The coefficient of Lind et al., which in spcoef's counts is W / (qW − W) for a node."""
-    g = MemoryGraph(G.matrix)
-    counts = Counts(g, chordless=False)
-    squares = cycle_count(g, counts.closed(4), 4, "node")
-    return G.select(g.by_node(ratio(squares, g.sums(counts.paths(4)) - squares, 0)), nodes)
+    G = G.current()
+
+    def compute() -> np.ndarray:
+        g = open_graph(G.matrix)
+        counts = Counts(g, chordless=False)
+        squares = cycle_count(g, counts.closed(4), 4, "node")
+        return g.by_node(ratio(squares, g.sums(counts.paths(4)) - squares, 0))
+
+    return G.select(G.kept("square_clustering", compute), nodes)
 
 
 def k_truss(G: BackendGraph, k: float) -> nx.Graph:
+    G = G.current()
+    G.decline_loops()
     # NetworkX takes any number for k, and no link is on as many triangles as there are nodes.
     kept, _, _ = truss_links(G.matrix, int(np.clip(np.ceil(k) - 2, 0, len(G.nodes))), "undirected")
     source, nodes, truss = G.graph, G.nodes, G.graph.__class__()
@@ -117,18 +103,34 @@ def k_truss(G: BackendGraph, k: float) -> nx.Graph:
     return truss
 
 
-def jaccard_coefficient(G: BackendGraph, ebunch: Any = None) -> Iterator[tuple[Any, Any, float]]:
-    pairs = nx.non_edges(G.graph) if ebunch is None else list(ebunch)
-    if ebunch is not None:
-        for node in chain.from_iterable(pairs):
-            if node not in G.place:
-                raise nx.NodeNotFound(f"Node {node} not in G.")
-    source, job = MemoryAdjacency(G.matrix), Local("jaccard", fill_value=0)
+def jaccard_coefficient(G: BackendGraph, ebunch: Any = None) -> Scores:
+    return pair_scores(G, ebunch, "jaccard")
 
-    def scored(stream: Iterator) -> Iterator[tuple[Any, Any, float]]:
-        while ends := list(chain.from_iterable(islice(stream, _PAIRS_PER_BATCH))):
-            numbers = np.fromiter(map(G.place.__getitem__, ends), np.int64).reshape(-1, 2)
-            scores = job(source, Selection(None, numbers)).tolist()
-            yield from zip(ends[::2], ends[1::2], scores, strict=True)
 
-    return scored(iter(pairs))
+def adamic_adar_index(G: BackendGraph, ebunch: Any = None) -> Scores:
+    return pair_scores(G, ebunch, "adamic_adar")
+
+
+def resource_allocation_index(G: BackendGraph, ebunch: Any = None) -> Scores:
+    return pair_scores(G, ebunch, "resource_allocation")
+
+
+def simrank_similarity(
+    G: BackendGraph,
+    source: Any = None,
+    target: Any = None,
+    importance_factor: float = 0.9,
+    max_iterations: int = 1000,
+    tolerance: float = 1e-4,
+) -> Any:
+    G = G.current()
+    for role, node in ("Source", source), ("Target", target):
+        if node is not None and node not in G.graph:
+            raise nx.NodeNotFound(f"{role} node {node} not in G")
+    if source is None:
+        n = len(G.nodes)
+        require_memory(_ITEM_BYTES * n * n, f"a dictionary of {n:,} × {n:,} scores", "pass source=")
+    S = simrank(G.weights("weight"), importance_factor, max_iterations, tolerance)
+    if source is None:
+        return {node: G.select(row, None) for node, row in zip(G.nodes, S, strict=True)}
+    return G.select(S[G.place[source]], target)

@@ -3,10 +3,13 @@
 from typing import Any
 
 _FUNCTIONS = (
+    "adamic_adar_index",
     "average_clustering",
     "clustering",
     "jaccard_coefficient",
     "k_truss",
+    "resource_allocation_index",
+    "simrank_similarity",
     "square_clustering",
     "transitivity",
     "triangles",
@@ -18,6 +21,6 @@ def get_info() -> dict[str, Any]:
         "backend_name": "spcoef",
         "project": "spcoef",
         "package": "spcoef",
-        "short_summary": "Triangles, 4-cycles and trusses by sparse linear algebra.",
+        "short_summary": "Clustering, trusses, triads and similarity by sparse linear algebra.",
         "functions": {name: {} for name in _FUNCTIONS},
     }
