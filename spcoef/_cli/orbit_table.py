@@ -7,7 +7,7 @@ import numpy as np
 from spcoef import plot
 from spcoef._base.csr import entry_rows
 from spcoef._base.kinds import computed
-from spcoef._measures.motifs.graphlets import GRAPHLETS, graphlet_orbits
+from spcoef._measures.motifs.graphlets import GRAPHLETS, OrbitLevel, graphlet_orbits
 
 from .output import figure, labelled, say, shown, write_table
 from .running import call_options, opened
@@ -20,7 +20,7 @@ def run_orbits(args: Namespace) -> None:
         if getattr(args, name) is not None:
             flag = "--" + name.replace("_", "-")
             raise ValueError(f"--orbits counts every orbit of the network as it is; drop {flag}")
-    level = args.level or "node"
+    level: OrbitLevel = args.level or "node"
     with opened(args) as (network, _):
         orbits = graphlet_orbits(network, level=level, **call_options(args))
         (orbits,) = computed(network.adjacency, orbits)

@@ -19,6 +19,7 @@ from spcoef._measures.cycles.levels import cycle_count
 from spcoef._measures.pairwise.local import Local
 from spcoef._measures.cycles.counts import Counts, cycle_count
 from spcoef._measures.cycles.triples import geometric
+from spcoef._measures.motifs.triads import triad_census
 from spcoef._measures.truss.measures import truss_links
 
 from .choosing import can_run as can_run
@@ -101,6 +102,20 @@ def k_truss(G: BackendGraph, k: float) -> nx.Graph:
     u, v = ([nodes[i] for i in ends.tolist()] for ends in link_ends(kept, directed=False))
     truss.add_edges_from((a, b, neighbours[a][b]) for a, b in zip(u, v, strict=True))
     return truss
+
+
+def triadic_census(G: BackendGraph, nodelist: Any = None) -> dict[str, int]:
+    G = G.current()
+    if nodelist is None:
+        return triad_census(G.matrix)
+    chosen = {G.place[node] for node in G.graph.nbunch_iter(nodelist)}
+    if len(nodelist) != len(chosen):
+        raise ValueError("nodelist includes duplicate nodes or nodes not in G")
+    G.decline_loops()
+    # The triads with a chosen node are all but those among the other nodes.
+    rest = np.delete(np.arange(len(G.nodes)), list(chosen))
+    without = triad_census(G.matrix[rest][:, rest])
+    return {code: count - without[code] for code, count in triad_census(G.matrix).items()}
 
 
 def jaccard_coefficient(G: BackendGraph, ebunch: Any = None) -> Scores:

@@ -12,6 +12,7 @@ _FUNCTIONS = (
     "simrank_similarity",
     "square_clustering",
     "transitivity",
+    "triadic_census",
     "triangles",
 )
 

@@ -66,7 +66,7 @@ def _draw(ax: "Axes", name: str, level: str, places: np.ndarray) -> list[int]:
     for link in links:
         ax.plot(*link.T, color=GREY, lw=1.5, zorder=1)
     if level == "edge":
-        ax.scatter(*places.T, s=14, color=GREY)
+        ax.scatter(places[:, 0], places[:, 1], s=14, color=GREY)
     spots, marker = (places, "o") if level == "node" else (links.mean(axis=1), "s")
     for number, (x, y) in zip(numbers, spots, strict=True):
         fill, ink = _COLORS[orbits.index(number)]

@@ -84,6 +84,21 @@ def test_directed_and_weighted_clustering_equal_networkx(G):
         assert ours == pytest.approx(nx.average_clustering(G, weight=weight))
 
 
+@given(graphs(least=2, directed=True), st.data())
+def test_triads_equal_networkx(A, data):
+    G = named(A, directed=True)
+    some = data.draw(st.lists(st.sampled_from(list(G)), unique=True))
+    for nodes in None, some, ["n0", "n0"], ["absent"]:
+        ours = outcome(nx.triadic_census, G, nodes, backend="spcoef")
+        assert ours == outcome(nx.triadic_census, G, nodes)
+    G.add_edge("n0", "n0")
+    ours = nx.triadic_census(G, backend="spcoef")
+    assert list(ours.items()) == list(nx.triadic_census(G).items())
+    assert nx.triadic_census(turned := G.reverse(copy=False), backend="spcoef")
+    G.remove_node("n0")
+    assert nx.triadic_census(turned, backend="spcoef") == nx.triadic_census(turned)
+
+
 @given(graphs(least=2), st.sampled_from(INDICES))
 def test_indices_equal_networkx(A, index):
     G = named(A)

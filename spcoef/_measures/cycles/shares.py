@@ -16,6 +16,7 @@ from spcoef._engine.opening import open_graph
 
 from .levels import closed_share, open_counts
 from .counts import closed_share, open_counts
+from .counts import closed_share, counts_of, open_counts
 from .triples import KINDS, METHODS, WEIGHTED, Method, Share, TripleKind, counted
 
 
@@ -127,8 +128,9 @@ def clustering(
         if not (directed := net.is_directed(directed)) and kind != "total":
             warn_unused("kind", "directed=False")
         if not directed and method == "barrat":
-            counts = open_counts(net, "node", weighted, chordless, memory, blocks)
-            return counts.g.by_node(closed_share(counts, cycle, "wedge", fill_value))
+            g = open_graph(net, weighted=bool(weighted), memory=memory, blocks=blocks)
+            counts = counts_of(g, weighted, chordless)
+            return g.by_node(closed_share(counts, cycle, "wedge", fill_value))
         if cycle == 4:
             raise ValueError(
                 "cycle=4 is for undirected graphs only; pass spcoef.symmetrize(A)"

@@ -70,6 +70,13 @@ def _star_centres(entries: int, d: np.ndarray, linked: np.ndarray) -> np.ndarray
     return stars
 
 
+def _cliques_and_rims(g: Graph) -> tuple[Values, Values]:
+    """K, the 4-cliques on each edge, and A∘(A·T + T·A) − 2K."""
+    T = g.triangles
+    # With zeros off the triangles, the pass skips the nodes that have none.
+    return T - (g.chords(np.minimum(T, 1)) >> 1), g.chords(T)
+
+
 def _node_sums(g: Graph) -> list[Values]:
     """The arguments of `_node_orbits`."""
 
@@ -84,8 +91,7 @@ def _node_sums(g: Graph) -> list[Values]:
         *(g.row_sums(at_neighbours(x)) for x in (s, _pairs(d - 1), t)),
         *(g.row_sums(np.multiply(T, X, dtype=np.int64)) for X in (D, T)),
         g.row_sums(g.cycles()),
-        g.row_sums(g.product(np.ones_like(T), T)),
-        g.row_sums(g.chords(T)),
+        *map(g.row_sums, _cliques_and_rims(g)),
     ]
 
 
@@ -93,12 +99,12 @@ def _node_orbits(entries: int, *sums: np.ndarray) -> list[np.ndarray]:
     """From the degrees d, the triangles t and s = A·(d − 1), and these sums over a node's edges.
 
     As, Ap and At are A·s, A·C(d − 1, 2) and A·t. TD sums T_ij·(d_j − 1), and TT the squares of T.
-    W sums the 4-cycles, AT sums A∘(A·T), and ``chords`` sums A∘(A·T + T·A) − 2K.
+    W sums the 4-cycles, K the 4-cliques, and R sums A∘(A·T + T·A) − 2K.
     """
-    d, t, s, As, Ap, At, TD, TT, W, AT, chords = sums
-    o14 = (AT + TT - chords) // 6
+    d, t, s, As, Ap, At, TD, TT, W, K, R = sums
+    o14 = K // 3
     o13 = TT // 2 - t - 3 * o14
-    o12 = AT // 2 - t - 3 * o14
+    o12 = (R - TT) // 2 - t
     o11 = t * (d - 2) - 2 * o13 - 3 * o14
     o10 = TD - 2 * t - 2 * o12 - 2 * o13 - 6 * o14
     o9 = At - 2 * t - 2 * o12 - 3 * o14
@@ -114,28 +120,24 @@ def _node_orbits(entries: int, *sums: np.ndarray) -> list[np.ndarray]:
 def _edge_sums(g: Graph) -> list[Values]:
     """The arguments of `_edge_orbits`."""
     T, D = g.triangles, g.ends(g.degrees - 1)
-    A, s, t = np.ones_like(T), g.row_sums(g.transpose(D)), g.row_sums(T) // 2
-    return [
-        *(g.cycles(), g.product(A, T), g.chords(T), g.product(A, D)),
-        *(T, D, g.ends(s), g.ends(t)),
-    ]
+    s, t = g.row_sums(g.transpose(D)), g.row_sums(T) // 2
+    passes = g.cycles(), *_cliques_and_rims(g), g.product(np.ones_like(T), D)[:1], T
+    return [*passes, D, g.ends(s), g.ends(t)]
 
 
 def _edge_orbits(*sums: np.ndarray) -> list[np.ndarray]:
-    """From W, A∘(A·T), A∘(A·T + T·A) − 2K, A∘(A·D) and T, and D = d − 1, s and t at both ends.
+    """From W, K, R, A∘(A·D) and T on the edges, and D = d − 1, s and t at both of their ends.
 
     The other neighbours of an edge's ends are the T that they share, and x and y of their own.
     """
-    (W,), AT, (chords,), (AD, _), (T,), D, s, t = sums
+    (W,), (K,), (R,), (AD,), (T,), D, s, t = sums
     x, y = D - T
-    K2 = AT[0] + AT[1] - chords
-    e9 = chords - 2 * T - K2
-    crossed = e9 + K2  # the 4-cycles with a diagonal
-    e5, e0, e11 = W - crossed, x + y, K2 >> 1
+    crossed = R - 2 * T  # the 4-cycles with a diagonal
+    e0, e5, e9 = x + y, W - crossed, crossed - 2 * K
     e6 = t[0] + t[1] - 2 * T - crossed
     e2 = s[0] + s[1] - D[0] - D[1] - 2 * (AD + e5 + e6) - e9
     e3, e4 = x * y - e5, _pairs(x) + _pairs(y) - e6
-    return [e0, T, e2, e3, e4, e5, e6, AD - T - crossed, T * e0 - e9, e9, _pairs(T) - e11, e11]
+    return [e0, T, e2, e3, e4, e5, e6, AD - T - crossed, T * e0 - e9, e9, _pairs(T) - K, K]
 
 
 @overload
