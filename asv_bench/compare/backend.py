@@ -64,7 +64,7 @@ def _graph(name, directed=False):
 
 
 def main():
-    names = available("epinions_trust", "wiki-Vote", "ego_social")
+    names = available("epinions_trust", "wiki-Vote", "interactome_stelzl")
     graphs = _graph(names[0]), _graph(names[1], directed=True), _graph(names[2])
     with nx.config(cache_converted_graphs=False):
         for name, G, functions in zip(names, graphs, (UNDIRECTED, DIRECTED, SIMRANK), strict=True):

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from spcoef._base.budget import require_memory
 from spcoef._base.kinds import is_dask
 from spcoef._base.threads import run_rows
 
@@ -37,20 +36,14 @@ def _fill(out: np.ndarray, formula: Formula, inputs: Sequence[np.ndarray]) -> No
     run_rows(fill, out.shape[1], cost=_COST * len(out))
 
 
-def _room(count: int, size: int) -> np.ndarray:
-    require_memory(8 * count * size, f"{count} × {size:,} counts", "pass a Dask array")
-    return np.empty(count * size, np.int64)
-
-
 def _as_rows(formula: Formula, count: int, *matrices: np.ndarray) -> np.ndarray:
-    size = matrices[0].shape[1]
-    _fill(out := _room(count, size).reshape(count, size), formula, matrices)
+    out = np.empty((count, matrices[0].shape[1]), np.int64)
+    _fill(out, formula, matrices)
     return out
 
 
 def _as_columns(formula: Formula, count: int, constant: Any, *vectors: np.ndarray) -> np.ndarray:
-    size = len(vectors[0])
-    out = _room(count, size).reshape(size, count)
+    out = np.empty((len(vectors[0]), count), np.int64)
     _fill(out.T, partial(formula, int(constant)), vectors)
     return out
 

@@ -17,7 +17,7 @@ _CALL = 1000
 _PATH = 1 / 3
 _PAIR = 30
 # NetworkX's SimRank takes dense products, which win on graphs with few nodes or many links.
-_SIMRANK_NODES = 200
+_SIMRANK_NODES = 400
 _SIMRANK_FILL = 0.05
 
 _SMALL = "NetworkX answers so small a call in less time than the conversion takes"

@@ -12,6 +12,7 @@ import numpy as np
 
 from spcoef._base.aliases import Array, GraphLike, Matrix, Memory, RunOptions
 from spcoef._base.arguments import one_of
+from spcoef._base.budget import require_memory
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
@@ -43,6 +44,8 @@ GRAPHLETS = {
 }
 ORBITS = {"node": 15, "edge": 12}
 
+# Peak bytes in memory, for each node and for each entry of the matrix.
+_BYTES = {"node": (210, 32), "edge": (32, 150)}
 # Up to this degree, d·(d − 1)·(d − 2) fits in int64.
 _PLAIN_DEGREE = 2**21
 
@@ -205,6 +208,9 @@ def graphlet_orbits(
     count = ORBITS[one_of("level", level, ORBITS)]
     with execution(threads, progress):
         net = intake(A, instead="spcoef.motif_counts(A, directed=True)")
+        if not net.lazy:
+            size = np.dot(_BYTES[level], (net.n, net.matrix.nnz))
+            require_memory(size, f"counting the orbits of each {level}", "pass a Dask array")
         g = open_graph(net, memory=memory, blocks=blocks)
         if level == "edge":
             return tuple(g.by_edge(edge_matrices(_edge_orbits, count, _edge_sums(g))))

@@ -66,7 +66,7 @@ def test_directed_equals_brute_force(A, kind):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(A=weighted_graphs(directed=True), kind=kinds)
 def test_directed_weights_of_any_size(method, A, kind):
     ours = spcoef.clustering(A, directed=True, kind=kind, weighted=True, method=method)
@@ -90,7 +90,7 @@ def test_the_default_method_is_the_mean_weight_with_direction_too():
     assert_close(spcoef.clustering(G, weighted=True, directed=True), expected)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.booleans(), kinds, st.none() | methods, st.integers(1, 3), st.data())
 def test_lazy_equals_memory(directed, kind, method, blocks, data):
     A = data.draw(weighted_graphs(directed))

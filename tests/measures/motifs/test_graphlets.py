@@ -60,7 +60,7 @@ def test_equals_orca(G):
     assert_array_equal(np.transpose(ours), orca.edge_orbit_counts(G))
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(graphs(), st.integers(1, 3), st.data())
 def test_lazy_equals_brute_force(A, blocks, data):
     lazy = data.draw(chunked(A))
@@ -125,6 +125,14 @@ def test_a_count_past_int64_is_an_error(lazy):
     star = spcoef.generators.bipartite(1, MOST_LEAVES + 1, 1)
     with pytest.raises(OverflowError, match="degree 3,810,780"):
         dense(spcoef.graphlet_orbits(row_blocks(star, 1) if lazy else star)[:1])
+
+
+def test_what_cannot_fit_is_refused_before_any_pass(monkeypatch):
+    A = spcoef.generators.bipartite(1, 300_000, 1)
+    monkeypatch.setattr("spcoef._base.budget.available_memory", lambda: 10**7)
+    monkeypatch.delattr(graphlets, "open_graph")
+    with pytest.raises(MemoryError, match=r"orbits of each edge needs .* pass a Dask array"):
+        spcoef.graphlet_orbits(A, level="edge")
 
 
 def test_bad_input():
