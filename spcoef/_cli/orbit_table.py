@@ -12,12 +12,15 @@ from spcoef._measures.motifs.graphlets import GRAPHLETS, OrbitLevel, graphlet_or
 from .output import figure, labelled, say, shown, write_table
 from .running import call_options, opened
 
-_FOR_TOTALS = ("motifs", "total_nodes", "observed_nodes", "false_positive", "false_negative")
+_FOR_TOTALS = (
+    "motifs", "total_nodes", "observed_nodes", "false_positive", "false_negative",
+    "significance", "samples", "alternative", "model", "seed",
+)  # fmt: skip
 
 
 def run_orbits(args: Namespace) -> None:
     for name in _FOR_TOTALS:
-        if getattr(args, name) is not None:
+        if (value := getattr(args, name, None)) is not None and value is not False:
             flag = "--" + name.replace("_", "-")
             raise ValueError(f"--orbits counts every orbit of the network as it is; drop {flag}")
     level: OrbitLevel = args.level or "node"
