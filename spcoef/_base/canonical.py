@@ -70,7 +70,7 @@ def _own_csr(source: Any) -> sp.csr_array:
             and ptr.dtype.kind == "i"
             and ptr.itemsize >= 4
         ):
-            matrix = sp.csr_array.__new__(sp.csr_array)
+            matrix = object.__new__(sp.csr_array)
             vars(matrix).update(vars(source))
             return matrix
     return sp.csr_array(source)

@@ -58,6 +58,10 @@ def execution(threads: int | None, progress: Progress = None) -> Iterator[None]:
         _settings.reset(token)
 
 
+def progress_is_shown() -> bool:
+    return bool(_settings.get()[1])
+
+
 def thread_cap() -> int | None:
     """The current call's ``threads=``, for work that runs later or elsewhere."""
     return _settings.get()[0]

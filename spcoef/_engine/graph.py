@@ -24,6 +24,7 @@ from .passes import (
     PRODUCT,
     REAL_PRODUCT,
     TRIANGLES,
+    WIDE_CHORDS,
     Pass,
 )
 from .terms import Count, Terms, combination
@@ -118,6 +119,20 @@ class Graph(ABC):
     def by_edge(self, matrices: list[Values | Terms]) -> list[Any]:
         """Matrices on the caller's links, in the caller's kind. It uses the graph up."""
 
+    @property
+    @abstractmethod
+    def heaviest(self) -> Any:
+        """The largest of `weights`, or a positive number if there is none."""
+
+    @property
+    @abstractmethod
+    def count_type(self) -> type:
+        """It holds twice the number of entries, and so every count of a pass by edge."""
+
+    def fits_32_bits(self, power: int) -> bool:
+        """Whether it is known that counts do, and twice this power of any degree."""
+        return False
+
     @abstractmethod
     def accurately(self, formula: Callable[[Values], Values]) -> Values:
         """A formula of the weights that sums some of them, but subtracts on the way.
@@ -154,9 +169,9 @@ class Graph(ABC):
     def _pattern(self) -> Any:
         return self.links
 
-    def _light_paths(self, heaviest: Any) -> Any:
+    def _light_paths(self) -> Any:
         """How many edges are the middle of a 3-path so light that rounding would show in it."""
-        light = (self.weights < heaviest / ORDINARY_RATIO).astype(np.int32)
+        light = (self.weights < self.heaviest / ORDINARY_RATIO).astype(np.int32)
         inner = self.ends(self.row_sums(light)) > 1
         return self.total(light * inner[:1] * inner[1:])
 
@@ -192,6 +207,15 @@ class Graph(ABC):
         Both terms are sums over triangles, so they share a pass. X must be positive on their edges.
         """
         return self._run(CHORDS, X)[0]
+
+    def cliques_and_chords(self) -> tuple[Values, Values]:
+        """K, and `chords` of T."""
+        T = self.triangles
+        if self.count_type is not np.int32:
+            return T - (self.chords(np.minimum(T, 1)) >> 1), self.chords(T)
+        # The chords of 2³²·T hold the product and 2K in separate halves, so one pass gives both.
+        both = self.mapped(_halves, self._run(WIDE_CHORDS, self.mapped(_shifted_up, T))[0])
+        return both[:1], both[1:]
 
     def directed_cycles(self) -> tuple[Values, Values]:
         """The bi-fans and the bi-parallels on each arc."""
@@ -278,3 +302,12 @@ class Graph(ABC):
 
 def _wide_product(counts: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.multiply(counts, values, dtype=sum_type(values.dtype))
+
+
+def _shifted_up(counts: np.ndarray) -> np.ndarray:
+    return counts.astype(np.int64) << 32
+
+
+def _halves(packed: np.ndarray) -> np.ndarray:
+    twice = (-packed).astype(np.int32)
+    return np.concatenate([twice >> 1, ((packed + twice) >> 32).astype(np.int32) - twice])

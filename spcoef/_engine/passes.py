@@ -10,7 +10,7 @@ import numpy as np
 
 from spcoef._base.threads import run_rows, thread_count
 from spcoef._kernels import clique_sums, triangle_sums, wedge_sums
-from spcoef._kernels.clique_sums import Among
+from spcoef._kernels.clique_sums import Among, Other
 from spcoef._kernels.jit import Kernel
 from spcoef._kernels.short_rows import PADDING, REAL_LANES
 from spcoef._kernels.tiles import LOCK_BYTES, Outputs, Right, Upper
@@ -45,7 +45,7 @@ class Tile(NamedTuple):
     n: int
     work: np.ndarray
     widest: int
-    extra: Any = ()
+    extra: Any = NO_HITS
     longest: int = 0
 
 
@@ -54,7 +54,7 @@ def _marks(tile: Tile, dtype: type) -> np.ndarray:
 
 
 def _listed(tile: Tile, dtype: type) -> Listed:
-    most = len(tile.extra.right.idx) if tile.extra else 0
+    most = len(tile.extra.right.idx) if isinstance(tile.extra, Other) else 0
     room = min(tile.widest**2 // 2, max(most, len(tile.right.idx))) + PADDING
     found, stops = np.empty(room, np.uint32), np.zeros(tile.widest + 1, np.uint32)
     return Listed(_marks(tile, dtype), found, np.empty(room, np.uint32), stops)
@@ -105,6 +105,7 @@ class Pass:
     own: int = 0
     mirrored: bool = False
     real: bool = False
+    wide: bool = False
 
     def __reduce__(self) -> str:
         """Travel to a worker by name, so that it takes the kernel from its own cache."""
@@ -114,7 +115,7 @@ class Pass:
         return self.__reduce__()
 
     def dtype(self, counts: type) -> type:
-        return np.float64 if self.real else counts
+        return np.float64 if self.real else np.int64 if self.wide else counts
 
     def run(
         self,
@@ -167,6 +168,7 @@ NODE_TRIANGLES = replace(TRIANGLES, kernel=triangle_sums.count_node_triangles, o
 PRODUCT = Pass("product", "triangle sums", triangle_sums.multiply, _listed, "triangles", 2, cost=3)
 REAL_PRODUCT = replace(PRODUCT, stage="triangle weights", real=True)
 CHORDS = Pass("chords", "chords", clique_sums.count_chords, _local, "cliques", 1, cost=3)
+WIDE_CHORDS = replace(CHORDS, wide=True)
 NODE_CHORDS = replace(CHORDS, outputs=0)
 CHORD_WEIGHTS = Pass(
     "chords", "chord weights", clique_sums.weigh_chords, _local, "cliques", 2, cost=10, real=True

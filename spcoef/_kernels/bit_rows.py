@@ -30,7 +30,7 @@ def count_by_bits(ptr: ndarray, idx: ndarray, bits: ndarray, sums: ndarray) -> b
             for q in span(ptr[i], ptr[i + ONE]):
                 k = np.uint64(idx[q])
                 closes = np.int64((bits[j, k >> six] >> (k & low)) & ONE)
-                triangles += closes
+                triangles += int(closes)
                 for word in span(0, bits.shape[1]):
                     of_i, of_j = bits[k, word] & bits[i, word], bits[k, word] & bits[j, word]
                     cycles += popcount(of_j)

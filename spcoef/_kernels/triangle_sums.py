@@ -40,7 +40,7 @@ class Listed(NamedTuple):
 
 
 @kernel
-def count_triangles(lo: int, hi: int, rows: Upper, right: Right, extra: tuple, left_in: Arrays,
+def count_triangles(lo: int, hi: int, rows: Upper, right: Right, hits: ndarray, left_in: Arrays,
                     right_in: Arrays, out: Outputs, mark: ndarray) -> None:  # fmt: skip
     """A∘A². The lowest bit of ``mark`` shows a's neighbours, and the others count their hits."""
     ptr, idx, _ = rows
@@ -52,24 +52,25 @@ def count_triangles(lo: int, hi: int, rows: Upper, right: Right, extra: tuple, l
             mark[idx[p]] = 1
         for p in span(ptr[a], ptr[a + ONE] - 1):
             prefetch(total, fetch_ahead(idx, p, right))
-            hits, (start, stop) = 0, row_of(right, idx[p])
+            found, (start, stop) = 0, row_of(right, idx[p])
             hold_row(out, idx[p])
             for q in span(start, stop):
                 c = right.idx[q]
                 hit = mark[c] & 1
                 mark[c] += 2 * hit
                 total[q] += hit
-                hits += hit
+                found += hit
             free_row(out, idx[p])
-            left[p] += hits
+            left[p] += found
         for p in span(ptr[a], ptr[a + ONE]):
             left[p] += mark[idx[p]] >> 1
             mark[idx[p]] = 0
 
 
 @kernel
-def count_node_triangles(lo: int, hi: int, rows: Upper, right: Right, extra: tuple, left_in: Arrays,
-                         right_in: Arrays, out: Outputs, mark: ndarray) -> None:  # fmt: skip
+def count_node_triangles(lo: int, hi: int, rows: Upper, right: Right, hits: ndarray,
+                         left_in: Arrays, right_in: Arrays, out: Outputs,
+                         mark: ndarray) -> None:  # fmt: skip
     """The row sums of A∘A², as `count_triangles`. Rows need not be sorted."""
     ptr, idx, rank = rows
     nodes = out.right[0]
@@ -81,14 +82,14 @@ def count_node_triangles(lo: int, hi: int, rows: Upper, right: Right, extra: tup
             mark[idx[p]], top = 1, max(top, idx[p])
         for p in span(ptr[a], ptr[a + ONE]):
             fetch_ahead(idx, p, right)
-            hits, (start, stop) = 0, row_of(right, idx[p])
+            found, (start, stop) = 0, row_of(right, idx[p])
             for q in span(start, start if idx[p] == top else stop):
                 c = right.idx[q]
                 hit = mark[c] & 1
                 mark[c] += 2 * hit
-                hits += hit
-            nodes[idx[p]] += 2 * hits
-            total += 2 * hits
+                found += hit
+            nodes[idx[p]] += 2 * found
+            total += 2 * found
         nodes[rank[a]] += total
         for p in span(ptr[a], ptr[a + ONE]):
             nodes[idx[p]] += mark[idx[p]] - 1
@@ -136,13 +137,13 @@ def list_triangles(a: int, rows: Upper, right: Right, wanted: ndarray, hits: nda
 
 
 @kernel
-def multiply(lo: int, hi: int, rows: Upper, right: Right, extra: tuple, left_in: Arrays,
+def multiply(lo: int, hi: int, rows: Upper, right: Right, hits: ndarray, left_in: Arrays,
              right_in: Arrays, out: Outputs, listed: Listed) -> None:  # fmt: skip
     """A∘(X·Y) for X and Y on the pattern of A. A symmetric factor has one row, read twice."""
     _, found, seats, stops = listed
     (lx, ly), (rx, ry), lout, rout = left_in, right_in, out.left, out.right
     for a in span(lo, hi):
-        if list_triangles(a, rows, right, lx[0, :0], out.hits, listed):
+        if list_triangles(a, rows, right, lx[0, :0], hits, listed):
             start = np.uint64(rows.ptr[a])
             for b in span(0, rows.ptr[a + ONE] - rows.ptr[a] - 1):
                 ab = start + b

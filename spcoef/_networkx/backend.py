@@ -10,14 +10,12 @@ import numpy as np
 
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import entry_rows, link_ends
-from spcoef._engine.arc_weights import on_arcs
 from spcoef._engine.arithmetic import ratio
+from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.opening import open_graph
 from spcoef._measures.cycles import measures, shares
 from spcoef._measures.cycles.counts import Counts
 from spcoef._measures.cycles.levels import cycle_count
-from spcoef._measures.pairwise.local import Local
-from spcoef._measures.cycles.counts import Counts, cycle_count
 from spcoef._measures.cycles.triples import geometric
 from spcoef._measures.motifs.triads import triad_census
 from spcoef._measures.truss.measures import truss_links
@@ -51,8 +49,8 @@ def _weighted_clustering(G: BackendGraph, weight: Any) -> np.ndarray:
     if (largest := W.data.max() if W.nnz else 1) == 0:
         raise NotImplementedError("the largest weight is 0, and NetworkX divides by it")
     roots = np.cbrt(W.data[entry_rows(W) != W.indices]) / np.cbrt(largest)
-    g = open_graph(G.matrix, directed=True)
-    closed, triples = geometric(g, g.arcs, on_arcs(g, roots), "total")
+    g = MemoryGraph(G.matrix, directed=True)
+    closed, triples = geometric(g, g.arcs, g.on_edges(roots), "total")
     return g.by_node(closed / np.maximum(triples, 1))
 
 

@@ -246,10 +246,19 @@ class BlockGraph(Graph):
     def _pattern(self) -> da.Array | None:
         return None if self.kind == Kind() else as_array(self._chunks, Kind(), bool)
 
+    @property
+    def heaviest(self) -> da.Array:
+        return self.grid.gathered("heaviest", row_tasks.heaviest, self._span).array(
+            (), np.empty(())
+        )
+
+    @property
+    def count_type(self) -> type:
+        return self.grid.counts
+
     @cached_property
     def _layered_weights(self) -> da.Array:
-        heaviest = self.grid.gathered("heaviest", getattr, self._span, "heaviest")
-        light = self._light_paths(heaviest.array((), np.empty(())))
+        light = self._light_paths()
         return self.edge_matrix(
             self.grid.each("layers", split, self.weights, self._span, light), 1, float
         )

@@ -24,6 +24,7 @@ from spcoef._base.symmetry import asymmetry_error, mirrors_mean
 from spcoef._base.threads import balanced_cuts, run_rows
 from spcoef._engine.memory.results import Layout
 from spcoef._engine.sides import Counted, arc_values, find_slots, padded
+from spcoef._engine.weight_range import WeightRange
 from spcoef._kernels import checks, ranking
 from spcoef._kernels.tiles import Lower, Upper
 
@@ -187,3 +188,7 @@ def result_rows(
 
 def stacked(parts: list[sp.csr_array]) -> sp.csr_array:
     return parts[0] if len(parts) == 1 else sp.vstack(parts, "csr")
+
+
+def heaviest(span: WeightRange) -> float:
+    return span.heaviest or 1.0

@@ -72,9 +72,20 @@ class MemoryGraph(Graph):
             self.net.simple(weighted=True)
         return mean[None]
 
+    @property
+    def heaviest(self) -> float:
+        return self._span.heaviest or 1.0
+
+    def fits_32_bits(self, power: int) -> bool:
+        return 2 * int(self.degrees.max(initial=0)) ** power < 2**31 and self.count_type is np.int32
+
+    @property
+    def count_type(self) -> type:
+        return self._ranked.dtype
+
     @cached_property
     def _is_ordinary(self) -> bool:
-        return self._span.is_narrow or not self._light_paths(self._span.heaviest)
+        return self._span.is_narrow or not self._light_paths()
 
     def accurately(self, formula: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         if self._is_ordinary:
@@ -126,6 +137,10 @@ class MemoryGraph(Graph):
         """A new array in the caller's order."""
         return taken(vector, self.rank)
 
+    def on_edges(self, values: np.ndarray) -> np.ndarray:
+        """The matrix of values on the caller's links, which come in canonical order."""
+        return self._ranked.on_edges(values)
+
     def link_values(self, X: np.ndarray) -> np.ndarray:
         """A matrix's values on the caller's links, in canonical order."""
         return taken(X, self._ranked.slot, sum_type(X.dtype))
@@ -155,24 +170,25 @@ class MemoryGraph(Graph):
         if "T" in self._known or self.net.kept is not None:
             return self.row_sums(self.triangles)
         sorted_already = "wedges" in vars(self._ranked)
-        tile = self._ranked.wedges._replace(extra=()) if sorted_already else self._ranked.unsorted()
+        tile = (
+            self._ranked.wedges._replace(extra=NO_HITS)
+            if sorted_already
+            else self._ranked.unsorted()
+        )
         return NODE_TRIANGLES.run(tile, self._ranked.dtype).right[0]
 
     def _run(self, step: Pass, *inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         tile, lower, dtype = self._ranked.wedges, self._ranked.lower, step.dtype(self._ranked.dtype)
         right_in: tuple = tuple([np.ascontiguousarray(X, dtype) for X in inputs])
-        left_in = right_in
+        left_in, hits = right_in, self._known.get("hits", NO_HITS)
         if step.over == "wedges":
             left_in = tuple([self._along(X) for X in right_in])
         elif step.over == "cliques":
-            weights, hits = (
-                right_in[0][0] if step.real else NO_WEIGHTS,
-                self._known.pop("hits", NO_HITS),
-            )
+            weights = right_in[0][0] if step.real else NO_WEIGHTS
             tile = tile._replace(extra=Other(tile.right, weights, True, hits))
             left_in += (right_in[step.real],)
         else:
-            tile = tile._replace(extra=())
+            tile = tile._replace(extra=hits)
         counting = step.kernel is CYCLES.kernel
         left, own, sums, _, hits = step.run(tile, self._ranked.dtype, left_in, right_in, counting)
         if step.outputs:

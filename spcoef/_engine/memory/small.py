@@ -7,6 +7,7 @@ import numpy as np
 
 from spcoef._base.csr import pattern
 from spcoef._base.intake import Checked
+from spcoef._base.threads import progress_is_shown
 from spcoef._engine.arithmetic import sum_type
 from spcoef._engine.terms import Count
 from spcoef._kernels import bit_rows
@@ -19,8 +20,13 @@ _MOST_NODES, _MOST_ENTRIES = 512, 2000
 
 
 def is_small(net: Checked) -> bool:
-    """A prepared network is not: it keeps what the passes find."""
-    return net.kept is None and net.n <= _MOST_NODES and len(net.matrix.data) <= _MOST_ENTRIES
+    """A prepared network keeps what the passes find, and progress shows them, so both run them."""
+    return (
+        net.kept is None
+        and not progress_is_shown()
+        and net.n <= _MOST_NODES
+        and len(net.matrix.data) <= _MOST_ENTRIES
+    )
 
 
 class SmallGraph(MemoryGraph):
@@ -47,7 +53,8 @@ class SmallGraph(MemoryGraph):
         return Ranked(self.net, directed=False, by_degree=False)
 
     def _times(self, vector: np.ndarray) -> np.ndarray:
-        bit_rows.times_rows(*self._rows, vector, out := np.empty(self.n, sum_type(vector.dtype)))
+        out: np.ndarray = np.empty(self.n, sum_type(vector.dtype))
+        bit_rows.times_rows(*self._rows, vector, out)
         return out
 
     def mapped(self, function: Callable[..., np.ndarray], *values: np.ndarray) -> np.ndarray:

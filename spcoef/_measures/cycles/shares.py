@@ -9,14 +9,11 @@ from spcoef._base.arguments import one_of, warn_unused
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
-from spcoef._engine.arc_weights import arc_weights
 from spcoef._engine.arithmetic import ratio
 from spcoef._engine.graph import Graph
 from spcoef._engine.opening import open_graph
 
-from .levels import closed_share, open_counts
-from .counts import closed_share, open_counts
-from .counts import closed_share, counts_of, open_counts
+from .levels import closed_share, counts_of, open_counts
 from .triples import KINDS, METHODS, WEIGHTED, Method, Share, TripleKind, counted
 
 
@@ -29,7 +26,7 @@ def _triangle_share(g: Graph, directed: bool, method: str | None, kind: str) -> 
     if method is None:
         return counted(g, g.arcs, kind)
     if directed:
-        return WEIGHTED[method](g, g.arcs, arc_weights(g), kind)
+        return WEIGHTED[method](g, g.arcs, g.weights, kind)
     return WEIGHTED[method](g, np.ones_like(g.weights, np.int8), g.weights, kind)
 
 
@@ -137,7 +134,9 @@ def clustering(
                 if directed
                 else f"method={method!r} weighs only triangles; leave it out with cycle=4"
             )
-        g = open_graph(net, weighted=not directed, directed=directed, memory=memory, blocks=blocks)
+        g = open_graph(
+            net, weighted=bool(weighted), directed=directed, memory=memory, blocks=blocks
+        )
         share = _triangle_share(g, directed, method if weighted else None, kind)
         return g.by_node(ratio(*share, fill_value))
 

@@ -14,7 +14,6 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from spcoef._engine.arc_weights import heaviest
 from spcoef._engine.graph import Graph, Values
 
 TripleKind = Literal["total", "cycle", "middleman", "in", "out"]
@@ -71,7 +70,7 @@ def geometric(g: Graph, links: Values, roots: Values, kind: str) -> Share:
 
 def onnela(g: Graph, links: Values, weights: Values, kind: str) -> Share:
     # The roots come first, since the ratio of two weights may underflow.
-    return geometric(g, links, np.cbrt(weights) / np.cbrt(heaviest(weights)), kind)
+    return geometric(g, links, np.cbrt(weights) / np.cbrt(g.heaviest), kind)
 
 
 def _from_both_ends(g: Graph, s: Steps, at_j: Values, at_k: Values) -> Share:
@@ -117,7 +116,7 @@ def zhang(g: Graph, links: Values, weights: Values, kind: str) -> Share:
         x, y = (np.sqrt(a) / np.sqrt(b + (b == 0)) for a, b in zip(light_sums, sums, strict=True))
         larger = np.maximum(x, y) + (x + y == 0)
         factors = [F * g.ends((z / larger) ** 2) for F, z in zip(factors, (y, x), strict=True)]
-    scaled = Steps(lights[0], lights[-1], Z / heaviest(weights), ways)
+    scaled = Steps(lights[0], lights[-1], Z / g.heaviest, ways)
     return _from_both_ends(g, scaled, factors[0], factors[-1])
 
 

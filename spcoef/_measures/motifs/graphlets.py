@@ -6,6 +6,7 @@ of int64 are exact modulo 2⁶⁴, so only the final count has to fit.
 """
 
 import math
+from functools import partial
 from typing import Any, Literal, NamedTuple, Unpack, overload
 
 import numpy as np
@@ -16,8 +17,9 @@ from spcoef._base.budget import require_memory
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
-from spcoef._engine.entrywise import edge_matrices, node_table
+from spcoef._engine import terms
 from spcoef._engine.graph import Graph, Values
+from spcoef._engine.node_tables import node_table, stacked_results
 from spcoef._engine.opening import open_graph
 
 OrbitLevel = Literal["node", "edge"]
@@ -51,8 +53,8 @@ _PLAIN_DEGREE = 2**21
 
 
 def _pairs(x: Values) -> Values:
-    """C(x, 2) in int64. The even factor is halved first, so that it holds for all x below 2³²."""
-    return (x.astype(np.int64, copy=False) >> 1) * ((x - 1) | 1)
+    """C(x, 2). The even factor is halved first, so that no step passes the result."""
+    return (x >> 1) * ((x - 1) | 1)
 
 
 def _star_centres(entries: int, d: np.ndarray, linked: np.ndarray) -> np.ndarray:
@@ -73,28 +75,16 @@ def _star_centres(entries: int, d: np.ndarray, linked: np.ndarray) -> np.ndarray
     return stars
 
 
-def _cliques_and_rims(g: Graph) -> tuple[Values, Values]:
-    """K, the 4-cliques on each edge, and A∘(A·T + T·A) − 2K."""
-    T = g.triangles
-    # With zeros off the triangles, the pass skips the nodes that have none.
-    return T - (g.chords(np.minimum(T, 1)) >> 1), g.chords(T)
-
-
 def _node_sums(g: Graph) -> list[Values]:
     """The arguments of `_node_orbits`."""
-
-    def at_neighbours(x: Values) -> Values:
-        return g.transpose(g.ends(x))
-
-    d, T = g.degrees, g.triangles
-    t, D = g.row_sums(T) // 2, at_neighbours(d - 1)
-    s = g.row_sums(D)
+    cycles, d, T = g.sums(terms.W), g.degrees.astype(np.int64), g.triangles
+    t, s, wide = g.sums(terms.T) >> 1, g.times(d - 1), partial(np.multiply, dtype=np.int64)
     return [
         *(d, t, s),
-        *(g.row_sums(at_neighbours(x)) for x in (s, _pairs(d - 1), t)),
-        *(g.row_sums(np.multiply(T, X, dtype=np.int64)) for X in (D, T)),
-        g.row_sums(g.cycles()),
-        *map(g.row_sums, _cliques_and_rims(g)),
+        *map(g.times, (s, _pairs(d - 1), t)),
+        *(g.row_sums(g.mapped(wide, T, X)) for X in (g.matrix(terms.far(g.degrees - 1)), T)),
+        cycles,
+        *map(g.row_sums, g.cliques_and_chords()),
     ]
 
 
@@ -121,11 +111,18 @@ def _node_orbits(entries: int, *sums: np.ndarray) -> list[np.ndarray]:
 
 
 def _edge_sums(g: Graph) -> list[Values]:
-    """The arguments of `_edge_orbits`."""
-    T, D = g.triangles, g.ends(g.degrees - 1)
-    s, t = g.row_sums(g.transpose(D)), g.row_sums(T) // 2
-    passes = g.cycles(), *_cliques_and_rims(g), g.product(np.ones_like(T), D)[:1], T
-    return [*passes, D, g.ends(s), g.ends(t)]
+    """The arguments of `_edge_orbits`. No s or t passes the number of entries."""
+    W, T, D = g.cycles(), g.triangles, g.ends(further := g.degrees - 1)
+    s, t = (x.astype(g.count_type) for x in (g.times(further), g.row_sums(T) >> 1))
+    return [
+        W,
+        *g.cliques_and_chords(),
+        g.product(np.ones_like(T), D)[:1],
+        T,
+        D,
+        g.ends(s),
+        g.ends(t),
+    ]
 
 
 def _edge_orbits(*sums: np.ndarray) -> list[np.ndarray]:
@@ -213,5 +210,10 @@ def graphlet_orbits(
             require_memory(size, f"counting the orbits of each {level}", "pass a Dask array")
         g = open_graph(net, memory=memory, blocks=blocks)
         if level == "edge":
-            return tuple(g.by_edge(edge_matrices(_edge_orbits, count, _edge_sums(g))))
+            # An edge's orbits are products of two degrees at most, or counts of a pass.
+            formula = partial(
+                stacked_results, _edge_orbits, np.int32 if g.fits_32_bits(2) else np.int64
+            )
+            orbits = g.mapped(formula, *_edge_sums(g))
+            return tuple(g.by_edge([orbits[k : k + 1] for k in range(count)]))
         return node_table(g, _node_orbits, count, g.total(g.degrees), _node_sums(g))

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 from support import chunked, dense, graphs, nothing_computes, row_blocks
 
 import spcoef
-from spcoef._engine import entrywise
+from spcoef._engine import node_tables
 from spcoef._measures.motifs import graphlets
 from spcoef._measures.motifs.shapes import UNDIRECTED
 
@@ -73,7 +73,7 @@ def test_lazy_equals_brute_force(A, blocks, data):
 
 
 def test_on_a_cluster_and_in_chunks_of_nodes(client, monkeypatch):
-    monkeypatch.setattr(entrywise, "_ROWS_PER_CHUNK", 64)
+    monkeypatch.setattr(node_tables, "_ROWS_PER_CHUNK", 64)
     A = spcoef.generators.preferential_attachment(200, 5, rng=0)
     nodes = spcoef.graphlet_orbits(row_blocks(A, 2), blocks=2)
     assert nodes.numblocks == (4, 1)
