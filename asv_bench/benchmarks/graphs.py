@@ -1,10 +1,19 @@
-"""Seeded graphs of five families, each of about the same number of edges."""
+"""Seeded graphs, and the real networks where they are at hand."""
+
+import os
+from functools import cache
+from pathlib import Path
 
 import numpy as np
+import scipy.sparse as sp
 
+import spcoef
 from spcoef import generators
 
 FAMILIES = ("uniform", "scale-free", "geometric", "bipartite", "dense")
+SPEED_SET = ("ego_social", "reactome", "epinions_trust", "gowalla", "twitter")
+DATA = Path(os.environ.get("SPCOEF_DATA", Path(__file__).parents[3] / "shared" / "data"))
+EXPONENT, EDGES_PER_NODE = 2.5, 10
 
 
 def graph(family, edges=300_000):
@@ -18,6 +27,30 @@ def graph(family, edges=300_000):
     if family == "bipartite":
         return generators.bipartite(n // 20, n, 200 / n, rng=0)
     return generators.erdos_renyi(int(np.sqrt(4 * edges)), 0.5, rng=0)
+
+
+def power_law_batches(edges, batch=2_000_000):
+    """Links whose ends follow a power law, with the hubs spread over the ids."""
+    n, rng = edges // EDGES_PER_NODE, np.random.default_rng(0)
+    ids = rng.permutation(n)
+    # A little more than asked for, since repeats are dropped.
+    for start in range(0, total := int(edges * 1.01), batch):
+        uniform = rng.random((2, min(batch, total - start)))
+        yield ids[(n * uniform ** ((EXPONENT - 1) / (EXPONENT - 2))).astype(np.int64)], None
+
+
+def power_law(edges):
+    ends = np.hstack([batch for batch, _ in power_law_batches(edges)])
+    n, ones = edges // EDGES_PER_NODE, np.ones(ends.shape[1], bool)
+    return spcoef.symmetrize(sp.coo_array((ones, tuple(ends.astype(np.int32))), shape=(n, n)))
+
+
+@cache
+def load(name, directed=False):
+    if name in FAMILIES:
+        return oriented(graph(name, 100_000)) if directed else graph(name, 100_000)
+    path = DATA / ("directed" if directed else "undirected") / f"{name}.tsv.gz"
+    return spcoef.read(path, directed=directed).adjacency
 
 
 def weighted(A):

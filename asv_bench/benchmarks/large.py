@@ -1,12 +1,18 @@
 """Node coefficients from a store, on two workers with 1.5 GB each.
 
-Run a size by hand with ``python -m asv_bench.benchmarks.large EDGES``.
+Run a size by hand with ``python -m asv_bench.benchmarks.large EDGES``. ``--verify`` compares the
+result with a run in memory. ``--stored LIMIT`` takes workers of that size, has them write the
+result as Parquet, and checks sampled nodes by counting from their neighbours' rows.
 """
 
+import contextlib
 import resource
+import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import dask
@@ -16,52 +22,49 @@ import spcoef
 from spcoef._io.store.convert import convert
 from spcoef._io.store.layout import Place
 
-EXPONENT = 2.5
-EDGES_PER_NODE = 10
-
-
-def skewed_batches(edges, batch=2_000_000):
-    """Links whose ends follow a power law, with the hubs spread over the ids."""
-    n, rng = edges // EDGES_PER_NODE, np.random.default_rng(0)
-    ids = rng.permutation(n)
-    # A little more than asked for, since repeats are dropped.
-    for start in range(0, total := int(edges * 1.01), batch):
-        uniform = rng.random((2, min(batch, total - start)))
-        yield ids[(n * uniform ** ((EXPONENT - 1) / (EXPONENT - 2))).astype(np.int64)], None
+from .graphs import power_law_batches
 
 
 def build_store(path, edges):
     options = {"directed": False, "weighted": False, "relabel": False, "overwrite": True}
-    return convert(skewed_batches(edges), Place.of(path), **options)
+    return convert(power_law_batches(edges), Place.of(path), **options)
 
 
 def _peak(usage):
     return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def run_on_small_workers(store):
-    """The coefficients, the seconds and the workers' peak memory. A restart is an error."""
+@contextlib.contextmanager
+def workers(count, limit):
     from distributed import Client, LocalCluster
 
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            memory_limit="1.5GB",
-            host="127.0.0.1",
-            dashboard_address=None,
-        ) as cluster,
+        LocalCluster(n_workers=count, memory_limit=limit, **local) as cluster,
         Client(cluster) as client,
     ):
-        workers = set(client.nthreads())
-        start = time.perf_counter()
-        (record,) = dask.compute(spcoef.coefficients(spcoef.open_zarr(store)))
-        seconds = time.perf_counter() - start
-        if set(client.nthreads()) != workers:
-            raise RuntimeError("a worker was restarted")
-        # A lambda travels by value: under asv, the workers cannot import this module.
-        usages = client.run(lambda: resource.getrusage(resource.RUSAGE_SELF))
-        return record, seconds, max(map(_peak, usages.values()))
+        yield client
+
+
+def watched(client, call):
+    """The result, the seconds, the workers' peak memory and their pauses. A restart is an error."""
+    before, start = set(client.nthreads()), time.perf_counter()
+    result = call()
+    seconds = time.perf_counter() - start
+    if set(client.nthreads()) != before:
+        raise RuntimeError("a worker was restarted")
+    events = (event for worker in before for _, event in client.get_events(worker))
+    pauses = sum(isinstance(event, dict) and event.get("status") == "paused" for event in events)
+    # A lambda travels by value: under asv, the workers cannot import this module.
+    usages = client.run(lambda: resource.getrusage(resource.RUSAGE_SELF))
+    return result, seconds, max(map(_peak, usages.values())), pauses
+
+
+def run_on_small_workers(store):
+    with workers(2, "1.5GB") as client:
+        return watched(
+            client, lambda: dask.compute(spcoef.coefficients(spcoef.open_zarr(store)))[0]
+        )
 
 
 class SmallWorkers:
@@ -88,19 +91,88 @@ class SmallWorkers:
     track_worker_peak.unit = "bytes"
 
 
-def main(edges, verify):
+def counted_directly(rows_of, degrees, i):
+    """Similarity and complementarity of a node, by intersecting sets of neighbours."""
+    near, d = rows_of[i], degrees.astype(np.int64) - 1
+    triangles = quadrangles = quadruples = 0
+    for j in near:
+        shared = np.isin(rows_of[j], near)
+        triangles += shared.sum()
+        quadruples += d[i] * d[j] + (d[rows_of[j]].sum() - d[i]) - 2 * shared.sum()
+        beyond = rows_of[j][~shared & (rows_of[j] != i)]
+        apart = near[~np.isin(near, rows_of[j]) & (near != j)]
+        quadrangles += sum(np.isin(rows_of[k], beyond).sum() for k in apart)
+    return 2 * triangles / (len(near) * d[i] + d[near].sum()), 2 * quadrangles / quadruples
+
+
+def check_sample(store, table, count=50):
+    """Two passes over the store fetch the rows of sampled nodes, and then of their neighbours."""
+    import pandas as pd
+
+    A, rows_of = spcoef.open_zarr(store), {}
+    starts = np.cumsum([0, *A.chunks[0]])
+
+    def fetch(nodes):
+        degrees = []
+        for block, (lo, hi) in zip(A.to_delayed().ravel(), pairwise(starts), strict=True):
+            rows = block.compute(scheduler="synchronous")
+            degrees.append(np.diff(rows.indptr))
+            for i in nodes[(nodes >= lo) & (nodes < hi)]:
+                rows_of[i] = rows.indices[rows.indptr[i - lo] : rows.indptr[i - lo + 1]].copy()
+        return np.concatenate(degrees)
+
+    # The ends of random links, since most other nodes are on no cycle at all.
+    ends = next(iter(A.to_delayed().ravel())).compute(scheduler="synchronous").indices
+    drawn = np.unique(np.random.default_rng(0).choice(ends, 20 * count))
+    degrees = fetch(drawn)
+    sample = np.random.default_rng(1).permutation(
+        drawn[(degrees[drawn] > 1) & (degrees[drawn] <= 100)]
+    )[:count]
+    fetch(np.unique(np.concatenate([rows_of[i] for i in sample])))
+    stored = pd.read_parquet(table, filters=[("node", "in", sample.tolist())]).set_index("node")
+    expected = np.array([counted_directly(rows_of, degrees, i) for i in sample])
+    np.testing.assert_allclose(
+        stored.loc[sample, ["similarity", "complementarity"]], expected, rtol=1e-12
+    )
+    print(
+        f"{len(sample)} sampled nodes agree; {(expected > 0).sum(axis=0)} of their two values are above 0"
+    )
+
+
+def main(edges, verify, limit):
     with tempfile.TemporaryDirectory() as folder:
-        store, start = Path(folder, "graph.zarr"), time.perf_counter()
+        store, table, start = (
+            Path(folder, "graph.zarr"),
+            f"{folder}/nodes.parquet/",
+            time.perf_counter(),
+        )
         built = build_store(store, edges)
         print(f"{built.nodes:,} nodes, {built.links:,} edges", flush=True)
         seconds, peak = time.perf_counter() - start, _peak(resource.getrusage(resource.RUSAGE_SELF))
         print(f"convert: {seconds:.0f} s, peak {peak / 1e9:.2f} GB", flush=True)
-        record, seconds, peak = run_on_small_workers(store)
+        if limit:
+            with workers(2, limit) as client:
+                command = [
+                    "coefficients",
+                    str(store),
+                    "-o",
+                    table,
+                    "--scheduler",
+                    client.scheduler.address,
+                ]
+                run = partial(
+                    subprocess.run, [sys.executable, "-m", "spcoef", *command], check=True
+                )
+                _, seconds, peak, pauses = watched(client, run)
+        else:
+            record, seconds, peak, pauses = run_on_small_workers(store)
         print(
-            f"coefficients: {seconds:.0f} s, worker peak {peak / 1e9:.2f} GB, no restart",
+            f"coefficients: {seconds:.0f} s, worker peak {peak / 1e9:.2f} GB, {pauses} pauses",
             flush=True,
         )
-        if verify:
+        if limit:
+            check_sample(store, table)
+        elif verify:
             A, start = spcoef.open_zarr(store).compute(), time.perf_counter()
             expected = spcoef.coefficients(A)
             print(f"in memory: {time.perf_counter() - start:.0f} s")
@@ -109,4 +181,8 @@ def main(edges, verify):
 
 
 if __name__ == "__main__":
-    main(int(float(sys.argv[1])), "--verify" in sys.argv)
+    main(
+        int(float(sys.argv[1])),
+        "--verify" in sys.argv,
+        sys.argv[-1] if "--stored" in sys.argv else None,
+    )

@@ -1,26 +1,12 @@
 """Graphs, timing and Markdown tables for the comparisons."""
 
-import os
 import time
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 
-import spcoef
-
-from ..benchmarks.graphs import FAMILIES, graph, oriented
-
-DATA = Path(os.environ.get("SPCOEF_DATA", Path(__file__).parents[3] / "shared" / "data"))
-SPEED_SET = ("ego_social", "reactome", "epinions_trust", "gowalla", "twitter")
-
-
-@cache
-def load(name, directed=False):
-    if name in FAMILIES:
-        return oriented(graph(name, 100_000)) if directed else graph(name, 100_000)
-    path = DATA / ("directed" if directed else "undirected") / f"{name}.tsv.gz"
-    return spcoef.read(path, directed=directed).adjacency
+from ..benchmarks.graphs import DATA, FAMILIES
+from ..benchmarks.graphs import SPEED_SET as SPEED_SET
+from ..benchmarks.graphs import load as load
 
 
 def available(*names):

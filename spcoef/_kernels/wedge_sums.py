@@ -149,12 +149,22 @@ def count_cycles(lo: int, hi: int, rows: Upper, right: Right, lower: Lower, left
         if degree < 2:
             continue
         wedges = _list_wedges(w, rows, right, lower, walk, also)
+        if not wedges:
+            continue
         for p in span(first, first + higher):
             count[rows.idx[p]] = _LINKED
         for i in span(0, wedges):
             count[far[i]] += 1
+        closed = np.uint32(0)
         for i in span(0, wedges):
             others[i] = count[far[i]] - 1
+            closed |= others[i]
+        if not closed:  # as for most nodes of a large sparse graph
+            for p in span(first, first + higher):
+                count[rows.idx[p]] = 0
+            for i in span(0, wedges):
+                count[far[i]] = 0
+            continue
         at_w = 0
         for k in span(0, higher):
             p, v = first + k, rows.idx[first + k]
@@ -171,11 +181,10 @@ def count_cycles(lo: int, hi: int, rows: Upper, right: Right, lower: Lower, left
             p = np.uint64(lower.ptr[w]) + k - higher
             cycles = _hand_back(walk, k, _after(lower, p), lower.node[p], out)[0]
             at_w += cycles
-            if by_node:
-                prefetch(nodes, lower.node[p + AHEAD + AHEAD])
-                nodes[lower.node[p]] += 2 * cycles
-            else:
+            if not by_node:
                 left[below + p] = cycles
+            elif cycles:
+                nodes[lower.node[p]] += 2 * cycles
         # Where the wedges are many for the nodes above w, sweeping those in whole lanes is faster.
         above_w = count[rows.rank[w] + 1 :]
         if by_node:
