@@ -1,22 +1,20 @@
 """Refuse work that cannot fit in memory before it starts."""
 
 import contextlib
-from pathlib import Path
+
+from .limits import memory_left
 
 # Less than this is not worth asking the system about.
 _ALWAYS_FITS = 2**26
 
 
 def available_memory() -> int:
-    """Free memory, within the limits of the process and of its container."""
+    """Free memory, within the limits of the process and of its control groups."""
     import psutil
 
     process = psutil.Process()
     used = process.memory_info()
-    limits = [psutil.virtual_memory().available]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()) - used.rss)
+    limits = [psutil.virtual_memory().available, *memory_left(used.rss)]
     if hasattr(psutil, "RLIMIT_AS") and (soft := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
         limits.append(soft - used.vms)
     return max(0, min(limits))

@@ -6,12 +6,13 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import ContextVar
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from .arguments import whole_number
+from .limits import usable_cores
 
 Progress = bool | Callable[[str, int, int], object] | None
 
@@ -36,9 +37,10 @@ class _Serving(threading.local):
 _serving = _Serving()
 
 
-@cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="spcoef")
+@lru_cache(maxsize=1)
+def _pool(cores: int) -> ThreadPoolExecutor:
+    """Shared by all calls. When the cores change, the old pool's threads end with its last job."""
+    return ThreadPoolExecutor(cores, thread_name_prefix="spcoef")
 
 
 if hasattr(os, "register_at_fork"):
@@ -46,16 +48,21 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-@contextlib.contextmanager
-def execution(threads: int | None, progress: Progress = None) -> Iterator[None]:
+class execution:
     """Apply a call's ``threads=`` and ``progress=``. A nested call inherits the cap on threads."""
-    if threads is not None:
-        threads = whole_number("threads", threads, least=1)
-    token = _settings.set((threads or thread_cap(), progress))
-    try:
-        yield
-    finally:
-        _settings.reset(token)
+
+    # A generator would take twice as long, which a call on a small graph feels.
+    __slots__ = ("_progress", "_threads", "_token")
+
+    def __init__(self, threads: int | None, progress: Progress = None) -> None:
+        self._threads = None if threads is None else whole_number("threads", threads, least=1)
+        self._progress = progress
+
+    def __enter__(self) -> None:
+        self._token = _settings.set((self._threads or _settings.get()[0], self._progress))
+
+    def __exit__(self, *_: object) -> None:
+        _settings.reset(self._token)
 
 
 def progress_is_shown() -> bool:
@@ -69,17 +76,23 @@ def thread_cap() -> int | None:
 
 def thread_count() -> int:
     """The cores that the current call may use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(thread_cap() or cores or 1, cores or 1)
+    cap = thread_cap()
+    return usable_cores() if cap is None else min(cap, usable_cores())
+
+
+Advance = Callable[[int], object]
+_SILENT: contextlib.AbstractContextManager[Advance] = contextlib.nullcontext(lambda steps: None)
+
+
+def reporting(stage: str | None, total: int) -> contextlib.AbstractContextManager[Advance]:
+    """Give a function that advances the current call's progress by some steps."""
+    progress = _settings.get()[1]
+    return _shown(progress, stage, total) if progress and stage is not None else _SILENT
 
 
 @contextlib.contextmanager
-def reporting(stage: str | None, total: int) -> Iterator[Callable[[int], object]]:
-    """Give a function that advances the current call's progress by some steps."""
-    progress = _settings.get()[1]
-    if not progress or stage is None:
-        yield lambda steps: None
-    elif callable(progress):
+def _shown(progress: Progress, stage: str, total: int) -> Iterator[Advance]:
+    if callable(progress):
         done, lock = 0, threading.Lock()
 
         def advance(steps: int) -> None:
@@ -125,7 +138,7 @@ def run_jobs(
         with lock:
             return None if stop.is_set() else next(pending, None)
 
-    def work(advance: Callable[[int], object]) -> None:
+    def work(advance: Advance) -> None:
         before, _serving.callers_gone = _serving.callers_gone, (*outer, gone)
         try:
             with execution(max(1, threads // max(1, workers))):
@@ -142,7 +155,8 @@ def run_jobs(
 
     with reporting(stage, count) as advance:
         try:
-            helpers = [_pool().submit(work, advance) for _ in range(workers - 1)]
+            pool = _pool(usable_cores())
+            helpers = [pool.submit(work, advance) for _ in range(workers - 1)]
             work(advance)
             for helper in helpers:
                 if not helper.cancel():
@@ -175,15 +189,16 @@ def run_rows(
     """
     rows, total = (work, work) if isinstance(work, int) else (len(work) - 1, int(work[-1]))
     total *= cost
-    parts = max(1, total // _LONGEST_RANGE)
+    parts = total // _LONGEST_RANGE or 1
     if total >= 2 * _WORTH_A_THREAD and (threads := thread_count()) > 1:
         parts = max(parts, min(total // _WORTH_A_THREAD, _RANGES_PER_THREAD * threads))
     if parts == 1:
         checkpoint()
         state = private()
         kernel(0, rows, *arguments, *state)
-        with reporting(stage, 1) as advance:
-            advance(1)
+        if stage is not None and _settings.get()[1]:
+            with reporting(stage, 1) as advance:
+                advance(1)
         return [state]
     if isinstance(work, int):
         cuts = [rows * i // parts for i in range(parts + 1)]
