@@ -13,8 +13,12 @@ from spcoef._kernels import krylov
 
 from .row_products import row_dots
 from .spectrum import leading_eigenvalue
+from .tiers import Tiers
 
 Visitor = Callable[[Rows], None]
+
+# Below this many entries a solve takes about a millisecond, so tiers are not worth compiling for.
+_LEAST_TIERED = 10_000
 
 
 def column_sums(kernel: Any, work: Any, width: int, *arguments: Any) -> np.ndarray:
@@ -42,7 +46,19 @@ class Adjacency:
     @cached_property
     def radius(self) -> float:
         """λ₁, the largest eigenvalue."""
-        return leading_eigenvalue(self.multiply, self.perron_guess())[0]
+        source, tiers = self, self.tiers
+        if tiers is not None:  # rows of one length in a run make a product twice as fast
+            source = Adjacency(tiers.degrees, lambda visitor: visitor(tiers.rows), self.budget)
+        return leading_eigenvalue(source.multiply, source.perron_guess())[0]
+
+    @cached_property
+    def tiers(self) -> Tiers | None:
+        """A copy in order of degree, unless the graph is streamed or small."""
+        if self.streamed or self.degrees.sum() < _LEAST_TIERED:
+            return None
+        blocks: list[Rows] = []
+        self.visit(blocks.append)
+        return Tiers(*blocks)
 
     def perron_guess(self) -> np.ndarray:
         """A column that is positive on every node with a link."""

@@ -5,10 +5,13 @@ largest eigenvalue by sign, so disconnected and bipartite graphs need no special
 three vectors, where ARPACK keeps twenty and stalls on long paths.
 """
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
+
+from spcoef._kernels.krylov import orthogonalize
 
 # ``apply(v, out)`` sets out to the image of v, and returns numbers that sum to v·out.
 Apply = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -27,12 +30,9 @@ def _lanczos(apply: Apply, start: np.ndarray) -> Iterator[tuple[np.ndarray, floa
     previous, w, beta = np.zeros_like(v), np.empty_like(v), 0.0
     while True:
         alpha = apply(v, w).sum()
-        previous *= -beta
-        previous += w
-        previous -= np.multiply(v, alpha, out=w)
-        beta = _norm(previous)
+        beta = math.sqrt(orthogonalize(w.ravel(), alpha, v.ravel(), beta, previous.ravel()))
         yield v, alpha, beta
-        previous /= beta
+        previous *= 1 / beta
         v, previous = previous, v
 
 

@@ -16,7 +16,7 @@ from spcoef._engine.adjacency import Adjacency
 from spcoef._engine.opening import open_runner
 from spcoef._kernels.krylov import scaled_rows
 
-from .solver import batch_width, inverse_columns, solves_at_once
+from .solver import batch_width, solver_for
 
 TOL = 1e-12
 _LEAST_TOL = 1e-16
@@ -60,28 +60,34 @@ class Walks:
     def __call__(self, source: Adjacency, selection: Selection) -> np.ndarray:
         (rows, pairs), d = selection, source.degrees
         phis = self._phis(source.radius)
-        width = batch_width(source.n, len(phis), source.budget)
         if pairs is None:
-            out, i = np.empty((len(phis), len(rows), source.n)), rows
+            i = rows
+        else:
+            i, j = anchored(pairs).T
+        count = int(np.count_nonzero(np.bincount(i)))
+        solver = solver_for(source, count, phis, self.tol, self.maxiter)
+        width, place = solver.width, solver.place
+        if pairs is None:
+            out = np.empty((len(phis), len(rows), source.n))
             groups = np.split(np.arange(len(rows)), range(width, len(rows), width))
         else:
-            out, (i, j) = np.empty((len(phis), len(pairs))), anchored(pairs).T
-            groups = by_anchor(i, width)
+            out, groups = np.empty((len(phis), len(pairs))), by_anchor(i, width)
         # Eq. 16 scales the inverse by this on both sides.
         scale = np.sqrt(d.sum() * source.radius) / np.maximum(d, 1) if self.lhn else np.ones(len(d))
 
         def solve(g: int) -> None:
             group = groups[g]
             nodes, column = np.unique(i[group], return_inverse=True)
-            X = inverse_columns(source, phis, nodes, self.tol, self.maxiter)
+            X = solver.columns(nodes)
+            # The true inverse has no negative entry, so raising one to 0 only moves closer to it.
             if pairs is None:
                 for x, layer in zip(X, out, strict=True):
-                    scaled_rows(x, scale, scale[i[group]], column, layer[group[0] :])
+                    scaled_rows(x, place, scale, scale[i[group]], column, layer[group[0] :])
             else:
-                out[:, group] = X[:, j[group], column] * scale[i[group]] * scale[j[group]]
+                inverse = np.maximum(X[:, place[j[group]], column], 0)
+                out[:, group] = inverse * scale[i[group]] * scale[j[group]]
 
-        workers = solves_at_once(source, len(phis))
-        run_jobs(solve, len(groups) if len(i) else 0, workers=workers, stage="solves")
+        run_jobs(solve, len(groups) if len(i) else 0, workers=solver.workers, stage="solves")
         if self.lhn:
             out[:, d[i] == 0] = out[..., (d if pairs is None else d[j]) == 0] = self.fill_value
         return out
