@@ -19,6 +19,8 @@ from spcoef._kernels import krylov, sweeps
 WIDEST = 16
 # Sweeps are bound by the memory's speed, and gain nothing once a row fills a cache line.
 _WIDEST_SWEPT = 8
+# With fewer entries a step is mostly Python, which threads cannot share.
+_LEAST_SPREAD = 100_000
 # Sweeps save steps through the links between tiers, of which a lattice has almost none.
 _MOST_WITHIN_TIERS = 0.5
 
@@ -51,7 +53,7 @@ def _ratio(top: np.ndarray, bottom: np.ndarray, active: np.ndarray) -> np.ndarra
 
 def _padded(width: int) -> int:
     """The next power of two: the sweeps are compiled for each width."""
-    return 1 << (width - 1).bit_length()
+    return 1 << max(width - 1, 0).bit_length()
 
 
 class Solver(ABC):
@@ -137,7 +139,8 @@ class SweptSolver(Solver):
         self.tiers, self.place = tiers, tiers.rank
         fitting = max(1, _columns_that_fit(source.n, 1, source.budget, len(tiers.inner[0]) + 1))
         # Narrow batches, one for each thread, beat wide ones that threads share.
-        share = max(1, min(count, fitting) // thread_count())
+        threads = thread_count() if len(tiers.rows.idx) >= _LEAST_SPREAD else 1
+        share = max(1, min(_padded(count), fitting) // threads)
         self.width = min(_WIDEST_SWEPT, 1 << share.bit_length() - 1)
         self.workers = fitting // self.width
 

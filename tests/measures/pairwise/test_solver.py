@@ -28,7 +28,11 @@ METHODS = {
     "plain": {},
     "plain, with λ₁ from tiers": {**SWEPT, "_measures.pairwise.solver._MOST_WITHIN_TIERS": -1},
     "swept": SWEPT,
-    "swept, few tiers": {**SWEPT, "_engine.tiers._TIERS": 3},
+    "swept, few tiers, narrow batches": {
+        **SWEPT,
+        "_engine.tiers._TIERS": 3,
+        "_measures.pairwise.solver._LEAST_SPREAD": 0,
+    },
     "swept, tiers cut into ranges": {
         **SWEPT,
         "_engine.tiers._HEAVY_TIER": 100,
@@ -127,10 +131,11 @@ def test_sweeps_save_steps_on_a_graph_with_hubs():
 
 
 @pytest.mark.parametrize("columns", [1.5, 3, 7])
-def test_vectors_keep_to_the_budget(columns):
+def test_vectors_keep_to_the_budget(columns, monkeypatch):
     A = sp.csr_array(generators.erdos_renyi(20_000, 3e-4, rng=0))
     source, job = adjacency_of(intake(A)), Walks(True, (0.9,), 1e-6, None)
     pairs = Selection(None, np.arange(40).reshape(-1, 2))
+    monkeypatch.setattr("spcoef._measures.pairwise.solver._LEAST_SPREAD", 0)
     expected, source.budget = job(source, pairs), int(columns * 40 * source.n)
     job(source, pairs)  # compile
     tracemalloc.start()
