@@ -16,6 +16,8 @@ from ._measures.cycles.shares import closure as closure
 from ._measures.cycles.shares import clustering as clustering
 from ._measures.masked_product import masked_matmul as masked_matmul
 from ._measures.motifs.counts import motif_counts as motif_counts
+from ._measures.motifs.enrichment import MotifSignificance as MotifSignificance
+from ._measures.motifs.enrichment import motif_significance as motif_significance
 from ._measures.motifs.estimation import MotifEstimate as MotifEstimate
 from ._measures.motifs.estimation import ccsb_links as ccsb_links
 from ._measures.motifs.estimation import estimate_motifs as estimate_motifs
@@ -23,11 +25,13 @@ from ._measures.motifs.graphlets import graphlet_orbits as graphlet_orbits
 from ._measures.motifs.screens import add_link_noise as add_link_noise
 from ._measures.motifs.screens import approximate_motif_counts as approximate_motif_counts
 from ._measures.motifs.screens import sample_nodes as sample_nodes
+from ._measures.motifs.triads import triad_census as triad_census
 from ._measures.nulls.calibration import Calibration as Calibration
 from ._measures.nulls.calibration import DegreeProfile as DegreeProfile
 from ._measures.nulls.calibration import calibrate as calibrate
 from ._measures.nulls.calibration import degree_profile as degree_profile
 from ._measures.nulls.calibration import summaries as summaries
+from ._measures.nulls.directed import fit_dbcm as fit_dbcm
 from ._measures.nulls.inference import Diversity as Diversity
 from ._measures.nulls.inference import Significance as Significance
 from ._measures.nulls.inference import significance as significance
@@ -36,6 +40,7 @@ from ._measures.nulls.models import ConfigurationModel as ConfigurationModel
 from ._measures.nulls.models import fit_ubcm as fit_ubcm
 from ._measures.nulls.models import fit_uecm as fit_uecm
 from ._measures.nulls.rewiring import rewire as rewire
+from ._measures.nulls.two_mode import fit_bicm as fit_bicm
 from ._measures.pairwise.even_walks import blondel_similarity as blondel_similarity
 from ._measures.pairwise.even_walks import simrank_similarity as simrank_similarity
 from ._measures.pairwise.local import neighbor_similarity as neighbor_similarity

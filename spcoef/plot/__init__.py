@@ -2,7 +2,7 @@
 
 from ._cycles import plane
 from ._graphlets import graphlet_orbits
-from ._motifs import motif, motif_estimates
+from ._motifs import motif, motif_estimates, motif_significance
 from ._nulls import degree_profile
 from ._pairwise import matches
 from ._truss import truss_distribution, truss_joint_distribution, trusses
@@ -13,6 +13,7 @@ __all__ = [
     "matches",
     "motif",
     "motif_estimates",
+    "motif_significance",
     "plane",
     "truss_distribution",
     "truss_joint_distribution",
