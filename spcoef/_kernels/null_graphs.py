@@ -1,119 +1,109 @@
 """Random graphs with given degrees: expected ones by skipping, exact ones by swaps."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import ndarray
 
 from .jit import inline, kernel, span
+from .link_sets import EMPTY, discard, find, link_key
 
-EMPTY = np.uint64(2**64 - 1)
-# Log-odds this far from zero give a probability of exactly 0 or 1.
-CERTAIN = 1000.0
 _SLACK = 0.7
 
 
+class Side(NamedTuple):
+    """The nodes at one end of the links, in groups of falling level.
+
+    A pair is linked if its levels sum above 0, and with odds 1 / (r_i·r_j·(1 − exp(b_i + b_j))) if
+    they sum to 0. Within a group r rises, and ``highest`` is its largest b.
+    """
+
+    nodes: ndarray
+    r: ndarray
+    b: ndarray
+    levels: ndarray
+    groups: ndarray
+    highest: ndarray
+
+
 @inline
-def _probability(a: float, b: float) -> float:
-    """The link probability for the summed parameters of a pair."""
-    spread = 1.0 if b == -np.inf else -np.expm1(b)
-    return 1 / (1 + spread * np.exp(-a))
+def _probability(r: float, b: float) -> float:
+    return 1 / (1 + (r if b == -np.inf else -np.expm1(b) * r))
 
 
 @kernel
-def draw_links(first: int, a: ndarray, b: ndarray, groups: ndarray, highest: ndarray, ends: ndarray,
+def draw_links(first: int, rows: Side, columns: Side, upper: bool, ends: ndarray,
                rng: np.random.Generator) -> tuple[int, int]:  # fmt: skip
-    """Draw the links of nodes ``first`` onward while ``ends`` has room; return both counts.
+    """Draw the links of rows ``first`` onward while ``ends`` has room; return both counts.
 
-    Within a group ``a`` falls, so a node's probability with a candidate, taken with the
-    group's highest ``b``, bounds all later ones. A geometric skip finds the next candidate under
-    that bound, and it is kept with its true probability over the bound (Miller and Hagberg).
+    A row's probability with a candidate, taken with the group's highest ``b``, bounds all later
+    ones of the group. A geometric skip finds the next candidate under that bound, and it is kept
+    with its true probability over the bound (Miller and Hagberg). With ``upper``, both sides are
+    one, and each pair is tried once.
     """
-    n, used = len(a), 0
-    for i in range(first, n):
-        if used + n - i > ends.shape[1]:
+    nodes, r, b, levels, groups, highest = columns
+    used = 0
+    for i in range(first, len(rows.nodes)):
+        start, source, own_b = i + 1 if upper else 0, rows.nodes[i], rows.b[i]
+        if used + len(nodes) - start >= ends.shape[1]:
             return i, used
         for g in range(len(highest)):
-            j, stop = max(groups[g], i + 1), groups[g + 1]
+            j, stop = max(groups[g], start), groups[g + 1]
             if j >= stop:
                 continue
-            if a[i] + a[j] < -CERTAIN:  # so are all later groups
+            level = rows.levels[i] + levels[j]
+            if level < 0:  # so are all later groups
                 break
-            bound = _probability(a[i] + a[j], b[i] + highest[g])
+            own_r, top = 0.0 if level else rows.r[i], highest[g]
+            bound = _probability(own_r * r[j], own_b + top)
             stride = -1 / np.log1p(-bound)
             while j < stop and bound > 0:
                 skip = rng.standard_exponential() * stride
                 if not skip < stop - j:
                     break
-                j += int(skip)
-                p = next_bound = _probability(a[i] + a[j], b[i] + highest[g])
-                if b[j] != highest[g]:
-                    p = _probability(a[i] + a[j], b[i] + b[j])
-                ends[0, used], ends[1, used] = i, j
-                used += rng.random() * bound < p
+                at = np.uint64(j + int(skip))
+                p = next_bound = _probability(own_r * r[at], own_b + top)
+                if b[at] != top:
+                    p = _probability(own_r * r[at], own_b + b[at])
+                ends[0, used], ends[1, used] = source, nodes[at]
+                used += (rng.random() * bound < p) & (source != nodes[at])
                 # A new bound costs a logarithm, which the next skip would have to wait for.
                 if next_bound < _SLACK * bound:
                     bound, stride = next_bound, -1 / np.log1p(-next_bound)
-                j += 1
-    return n, used
-
-
-@inline
-def _key(u: int, v: int, directed: bool) -> np.uint64:
-    if not directed:
-        u, v = min(u, v), max(u, v)
-    return (np.uint64(u) << np.uint64(32)) | np.uint64(v)
-
-
-@inline
-def _home(table: ndarray, key: np.uint64) -> np.uint64:
-    mixed = (key ^ (key >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
-    return (mixed >> np.uint64(28)) & np.uint64(len(table) - 1)
-
-
-@kernel
-def _find(table: ndarray, key: np.uint64) -> np.uint64:
-    """The cell of an open-addressing set that holds the key, or the empty one where it belongs."""
-    cell = _home(table, key)
-    while table[cell] != key and table[cell] != EMPTY:
-        cell = (cell + np.uint64(1)) & np.uint64(len(table) - 1)
-    return cell
+                j = np.int64(at) + 1
+    return len(rows.nodes), used
 
 
 @kernel
 def _linked(table: ndarray, u: int, v: int, directed: bool) -> bool:
-    return table[_find(table, _key(u, v, directed))] != EMPTY
+    return table[find(table, link_key(u, v, directed))] != EMPTY
 
 
 @kernel
 def _retarget(table: ndarray, ends: ndarray, link: int, target: int, directed: bool) -> None:
-    """Move a link's head. Later keys shift back into the freed cell, so no tombstone stays."""
-    mask = np.uint64(len(table) - 1)
-    hole = _find(table, _key(ends[link, 0], ends[link, 1], directed))
-    cell = (hole + np.uint64(1)) & mask
-    while table[cell] != EMPTY:
-        if (cell - _home(table, table[cell])) & mask >= (cell - hole) & mask:
-            table[hole] = table[cell]
-            hole = cell
-        cell = (cell + np.uint64(1)) & mask
-    table[hole] = EMPTY
+    discard(table, None, link_key(ends[link, 0], ends[link, 1], directed))
     ends[link, 1] = target
-    key = _key(ends[link, 0], target, directed)
-    table[_find(table, key)] = key
+    key = link_key(ends[link, 0], target, directed)
+    table[find(table, key)] = key
 
 
 @kernel
 def fill_table(table: ndarray, ends: ndarray, directed: bool) -> None:
     for link in span(0, len(ends)):
-        key = _key(ends[link, 0], ends[link, 1], directed)
-        table[_find(table, key)] = key
+        key = link_key(ends[link, 0], ends[link, 1], directed)
+        table[find(table, key)] = key
 
 
 @kernel
 def swap_links(steps: int, ends: ndarray, ptr: ndarray, table: ndarray, directed: bool,
-               rng: np.random.Generator) -> None:  # fmt: skip
+               heavy: ndarray, rng: np.random.Generator) -> None:  # fmt: skip
     """Steps of a chain whose moves are as likely as their reverses, so its limit is uniform.
 
     A refused move counts as a step. Directed links keep their sources, so ``ptr`` stays their row
     pointer. Swaps cannot reverse a directed 3-cycle, so a quarter of the steps try that.
+
+    With ``heavy``, Metropolis's rule weighs a graph by the product over its links of
+    1 / (1 − exp(heavy[i] + heavy[j])). The graph must then have no directed 3-cycles.
     """
     m = len(ends)
     for _ in range(steps):
@@ -126,6 +116,11 @@ def swap_links(steps: int, ends: ndarray, ptr: ndarray, table: ndarray, directed
             c, d = ends[y, 0], ends[y, 1]
             if a == d or c == b or _linked(table, a, d, directed) or _linked(table, c, b, directed):
                 continue
+            if len(heavy):
+                before = np.expm1(heavy[a] + heavy[b]) * np.expm1(heavy[c] + heavy[d])
+                after = np.expm1(heavy[a] + heavy[d]) * np.expm1(heavy[c] + heavy[b])
+                if rng.random() * after > before:
+                    continue
             _retarget(table, ends, x, d, directed)
             _retarget(table, ends, y, b, directed)
         elif ptr[b + 1] > ptr[b]:
@@ -141,3 +136,29 @@ def swap_links(steps: int, ends: ndarray, ptr: ndarray, table: ndarray, directed
             _retarget(table, ends, x, c, directed)
             _retarget(table, ends, y, a, directed)
             _retarget(table, ends, z, b, directed)
+
+
+@inline
+def _root(parent: ndarray, flipped: ndarray, node: int) -> tuple[int, bool]:
+    """A node's root, and whether their colours differ. The path is halved on the way."""
+    differs = False
+    while parent[node] != node:
+        up = parent[node]
+        flipped[node] ^= flipped[up]
+        differs ^= flipped[node]
+        parent[node] = node = parent[up]
+    return node, differs
+
+
+@kernel
+def two_colourable(ptr: ndarray, idx: ndarray, parent: ndarray, flipped: ndarray) -> bool:
+    """Whether no cycle is odd, ignoring direction. Each node starts as its own unflipped parent."""
+    for i in range(len(ptr) - 1):
+        for p in span(ptr[i], ptr[i + 1]):
+            a, one = _root(parent, flipped, i)
+            b, other = _root(parent, flipped, np.int64(idx[p]))
+            if a != b:
+                parent[max(a, b)], flipped[max(a, b)] = min(a, b), one == other
+            elif one == other:
+                return False
+    return True

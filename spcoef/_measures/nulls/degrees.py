@@ -1,11 +1,13 @@
-"""What Erdős and Gallai's inequalities say about a sequence of expected degrees.
+"""The links that degrees force or forbid.
 
-The k largest degrees sum to at most k(k − 1) + Σ min(d, k) over the other nodes.
+By Erdős and Gallai, the k largest degrees of an undirected graph sum to at most
+k(k − 1) + Σ min(d, k) over the other nodes.
 """
 
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 _ROUNDING = 1e-13
 
@@ -44,3 +46,28 @@ def forced_levels(degrees: np.ndarray) -> np.ndarray:
     for k in np.flatnonzero(ends_class & (need >= room * (1 - _ROUNDING))) + 1:
         levels += np.where(degrees >= falling[k - 1], 2, np.sign(degrees - k) - 1)
     return levels
+
+
+def crossing_levels(
+    sources: np.ndarray, targets: np.ndarray, pairs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`forced_levels` for classes of rows and of columns, from the classes at each link's ends.
+
+    ``pairs`` counts the pairs of nodes that may be linked. Draw an arrow from a row to a column if
+    some pair lacks its link, and back if some has it. The degrees let an entry change only along a
+    cycle of arrows, so the levels are the order of the strong components.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    links = sp.csr_array((np.ones(len(sources)), (sources, targets)), shape=pairs.shape)
+    room = sp.csr_array(links.toarray() < pairs)
+    arrows = sp.block_array([[None, room], [links.T.astype(bool), None]], format="csr")
+    count, component = connected_components(arrows, connection="strong")
+    before = np.zeros((count, count), bool)
+    before[np.repeat(component, np.diff(arrows.indptr)), component[arrows.indices]] = True
+    np.fill_diagonal(before, False)
+    waiting, depths, depth = before.sum(axis=0), np.zeros(count), 0
+    while len(ready := np.flatnonzero(waiting == 0)):
+        waiting -= before[ready].sum(axis=0)
+        waiting[ready], depths[ready], depth = -1, depth, depth + 1
+    return depths[component[: len(pairs)]], -depths[component[len(pairs) :]]

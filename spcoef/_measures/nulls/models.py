@@ -1,7 +1,8 @@
 """The binary and the enhanced configuration model."""
 
 import contextlib
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
@@ -17,42 +18,57 @@ from spcoef._base.intake import Checked, intake
 from spcoef._base.labels import Directory
 from spcoef._base.random_pairs import LINK_BYTES
 from spcoef._base.selection import positions, warn_of_integer_labels
-from spcoef._kernels.null_graphs import CERTAIN, draw_links
+from spcoef._kernels.null_graphs import Side
 
 from .degrees import checked_degrees, forced_levels
+from .sampling import Parameters, drawn_links, side_of
 from .solver import Classes, pair_terms, solve
 
 
 class ConfigurationModel:
     """Random graphs with independent links, fitted to degrees and perhaps to strengths.
 
-    `fit_ubcm` and `fit_uecm` make one.
+    `fit_ubcm`, `fit_uecm`, `fit_bicm` and `fit_dbcm` make one.
 
     Attributes
     ----------
     expected_degrees, expected_strengths : numpy.ndarray
-    weighted : bool
+        A directed model counts the links both ways, and has ``expected_out_degrees`` and
+        ``expected_in_degrees`` too.
+    weighted, directed : bool
+    modes : numpy.ndarray or None
+        For a two-mode model, 0 or 1 for each node.
     error : float
         The largest relative error of a fitted degree or strength.
     """
 
+    directed = False
+    modes: np.ndarray | None = None
     _names: Directory | None = None
 
     def __init__(
-        self, degrees: np.ndarray, strengths: np.ndarray | None, tol: float, maxiter: int
+        self,
+        degrees: np.ndarray,
+        strengths: np.ndarray | None,
+        tol: float,
+        maxiter: int,
+        levels: np.ndarray | None = None,
     ) -> None:
-        tol, maxiter = fraction("tol", tol, strict=True), whole_number("maxiter", maxiter)
+        tol, maxiter = checked_limits(tol, maxiter)
         self.weighted = strengths is not None
         excess = strengths - degrees if strengths is not None else np.zeros(len(degrees))
         linked = np.flatnonzero(degrees)
+        keys = degrees if self.modes is None else degrees + self.modes / 2
         # Complex numbers sort as pairs. The negation puts classes with excess first.
-        keys = -excess[linked] + 1j * degrees[linked] if self.weighted else degrees[linked]
+        keys = -excess[linked] + 1j * keys[linked] if self.weighted else keys[linked]
         _, first, member, sizes = np.unique(keys, True, True, True)
         fitted = np.repeat([[-np.inf], [-np.inf], [0], [0]], len(degrees), axis=1)
         self._levels = np.zeros(len(degrees))
         if len(linked):
-            self._levels[linked] = forced_levels(degrees[linked])
-            classes = Classes(sizes, *(x[linked[first]] for x in (degrees, excess, self._levels)))
+            self._levels[linked] = forced_levels(degrees[linked]) if levels is None else levels[linked]
+            one = linked[first]
+            modes = None if self.modes is None else self.modes[one]
+            classes = Classes(sizes, degrees[one], excess[one], self._levels[one], modes)
             fitted[:, linked] = np.array(solve(classes, tol, maxiter))[:, member]
         self._a, self._b, self.expected_degrees, fitted_excess = fitted
         self.expected_strengths = self.expected_degrees + fitted_excess
@@ -60,20 +76,34 @@ class ConfigurationModel:
         ratios = np.append(ratios, self.expected_strengths[linked] / (degrees + excess)[linked])
         self.error = float(np.abs(ratios - 1).max(initial=0))
 
-        # Within a group 1 − exp(b) varies by a factor of two, which keeps the sampler's bound
-        # tight. The levels become part of a, so that forced pairs get odds of 0 or ∞.
-        a, b, levels = self._a[linked], self._b[linked], self._levels[linked]
-        spread = np.floor(np.log2(np.maximum(-np.expm1(b), 1e-300)))
-        order = np.lexsort([-a, spread, -levels])
-        self._order, a, b = linked[order], (a + 2 * CERTAIN * levels)[order], b[order]
-        starts = np.flatnonzero(np.diff((levels + 1j * spread)[order], prepend=np.inf))
-        self._sorted = a, b, np.append(starts, len(a)), np.maximum.reduceat(b, starts)
+    @property
+    def _name(self) -> str:
+        return "UECM" if self.weighted else "UBCM"
+
+    @property
+    def _sources(self) -> Parameters:
+        return Parameters(self._a, self._b, self._levels)
+
+    @property
+    def _targets(self) -> Parameters:
+        return self._sources
+
+    @cached_property
+    def _blocks(self) -> list[tuple[Side, Side]]:
+        """The rectangles of the matrix that hold links; of a symmetric one, only the upper part."""
+        if self.modes is None:
+            rows = side_of(self._sources)
+            return [(rows, side_of(self._targets) if self.directed else rows)]
+        return [
+            (side_of(self._sources, self.modes == mode), side_of(self._targets, self.modes != mode))
+            for mode in range(1 + self.directed)
+        ]
 
     def __repr__(self) -> str:
-        name, n = "UECM" if self.weighted else "UBCM", len(self._a)
-        return f"<{name} of {n:,} nodes, fitted to a relative error of {self.error:.0e}>"
+        n = len(self._a)
+        return f"<{self._name} of {n:,} nodes, fitted to a relative error of {self.error:.0e}>"
 
-    def _labelled(self, net: Checked) -> "ConfigurationModel":
+    def _labelled(self, net: Checked) -> Self:
         self._names = net.names
         return self
 
@@ -94,7 +124,10 @@ class ConfigurationModel:
     def _terms(self, selected: Any, by: By | None) -> tuple[np.ndarray, np.ndarray]:
         n, rows = len(self._a), self._rows(selected, by)
         require_memory(48 * len(rows) * n, f"a {len(rows):,} × {n:,} result", "select some rows=")
-        a, b, levels = (x[rows, None] + x for x in (self._a, self._b, self._levels))
+        ends = zip(self._sources, self._targets, strict=True)
+        a, b, levels = (source[rows, None] + target for source, target in ends)
+        if self.modes is not None:
+            levels[self.modes[rows, None] == self.modes] = -1
         levels[np.arange(len(rows)), rows] = -1
         levels[np.isneginf(a)] = -1
         return pair_terms(a, b, levels)
@@ -116,14 +149,28 @@ class ConfigurationModel:
         """Draw a graph on all n nodes, exactly, in time linear in its nodes and links."""
         generator, links = np.random.default_rng(rng), self.expected_degrees.sum() / 2
         require_memory(LINK_BYTES * links, f"a sample of {links:,.0f} links", "fit a smaller graph")
-        done, parts = 0, [np.empty((2, 0), np.uint32)]
-        while done < len(self._order):
-            room = np.empty((2, int(links) + 2 * len(self._order)), np.uint32)
-            done, used = draw_links(done, *self._sorted, room, generator)
-            parts.append(room[:, :used])
-        i, j = self._order.take(np.hstack(parts))
-        weights = generator.geometric(-np.expm1(self._b[i] + self._b[j])) if self.weighted else None
-        return from_edges(len(self._a), i, j, weights=weights)
+        i, j = drawn_links(self._blocks, links, generator)
+        weights = self._weights(i, j, generator) if self.weighted else None
+        return from_edges(len(self._a), i, j, directed=self.directed, weights=weights)
+
+    def _weights(self, i: np.ndarray, j: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Weights for pairs that are linked."""
+        return rng.geometric(-np.expm1(self._b[i] + self._b[j]))
+
+
+def checked_limits(tol: float, maxiter: int) -> tuple[float, int]:
+    return fraction("tol", tol, strict=True), whole_number("maxiter", maxiter)
+
+
+def integer_strengths(matrix: sp.csr_array) -> np.ndarray:
+    weights = matrix.data.astype(float)
+    if (fractional := weights != np.floor(weights)).any():
+        i, j = (axis[np.argmax(fractional)] for axis in matrix.nonzero())
+        raise ValueError(
+            f"a weighted null model needs integer weights, but entry ({i}, {j}) is {matrix[i, j]}; "
+            "scale and round the weights, or leave them out"
+        )
+    return with_data(matrix, weights).sum(axis=1)
 
 
 @documented
@@ -201,12 +248,5 @@ def fit_uecm(A: GraphLike, *, tol: float = 1e-8, maxiter: int = 500) -> Configur
     """
     net = intake(A, weighted=True)
     matrix = net.simple(weighted=True)
-    weights = matrix.data.astype(float)
-    if (fractional := weights != np.floor(weights)).any():
-        i, j = (axis[np.argmax(fractional)] for axis in matrix.nonzero())
-        raise ValueError(
-            f"the UECM needs integer weights, but entry ({i}, {j}) is {matrix[i, j]}; "
-            "scale and round the weights, or use fit_ubcm"
-        )
-    degrees, strengths = np.diff(matrix.indptr), with_data(matrix, weights).sum(axis=1)
-    return ConfigurationModel(degrees.astype(float), strengths, tol, maxiter)._labelled(net)
+    degrees = np.diff(matrix.indptr).astype(float)
+    return ConfigurationModel(degrees, integer_strengths(matrix), tol, maxiter)._labelled(net)

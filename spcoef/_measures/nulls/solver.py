@@ -9,7 +9,8 @@ a star, are fixed beforehand. Strengths can still put the minimum at infinity, a
 cuts the error by a constant factor.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from scipy import linalg
@@ -34,6 +35,26 @@ class Classes(NamedTuple):
     degrees: np.ndarray
     excess: np.ndarray
     levels: np.ndarray
+    modes: np.ndarray | None
+
+
+class Likelihood(Protocol):
+    """The negative log-likelihood at ``theta``, and the largest relative error of a total."""
+
+    theta: np.ndarray
+    loss: float
+    rounding: float
+    error: float
+
+    def newton_step(self) -> np.ndarray: ...
+
+
+Point = TypeVar("Point", bound=Likelihood)
+
+
+def damping(error: float) -> float:
+    """It bounds the step along flat directions, and fades as the error does."""
+    return _DAMPING * max(min(error, 1), 1e-10)
 
 
 def pair_terms(a: np.ndarray, b: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -55,6 +76,8 @@ class _Point:
         partners = sizes - np.eye(k)
         a, b, levels = (x[:, None] + x for x in (theta[:k], theta[k:], classes.levels))
         levels[partners == 0] = -1  # a node is no pair with itself
+        if classes.modes is not None:
+            levels[classes.modes[:, None] == classes.modes] = -1
         self.loss = self.error = np.inf
         if (b[levels[:h, :h] >= 0] >= 0).any():
             return
@@ -86,8 +109,7 @@ class _Point:
 
     def newton_step(self) -> np.ndarray:
         hessian = self._hessian()
-        # Damping bounds the step along flat directions, and fades as the error does.
-        diagonal = hessian.diagonal() + _DAMPING * max(min(self.error, 1), 1e-10) * self.totals
+        diagonal = hessian.diagonal() + damping(self.error) * self.totals
         scale = 1 / np.sqrt(diagonal)
         hessian *= scale[:, None]
         hessian *= scale
@@ -98,26 +120,18 @@ class _Point:
         return -scale * cg(hessian, scale * self.gradient, rtol=1e-4, maxiter=500)[0]
 
 
-def solve(classes: Classes, tol: float, maxiter: int) -> tuple[np.ndarray, ...]:
-    """a, b and the expected degree and excess of each class."""
-    sizes, degrees, excess, _ = classes
-    k, h = len(sizes), int(np.count_nonzero(excess))
-    require_memory(
-        8 * (11 * k * k + 8 * h * h),
-        f"a fit to {k:,} classes of equal nodes",
-        "round the degrees or weights to fewer distinct values",
-    )
-    b = np.log(excess[:h] / (excess[:h] + degrees[:h])) / 2
-    a = np.log(degrees / np.sqrt(sizes @ degrees))
-    a[:h] += np.log(-np.expm1(2 * b)) / 2
-    point = _Point(np.concatenate([a, b]), classes)
+def minimize(
+    at: Callable[[np.ndarray], Point], theta: np.ndarray, tol: float, maxiter: int
+) -> Point:
+    """Newton's method from ``theta``, with steps halved until they gain."""
+    point = at(theta)
     for _ in range(maxiter):
         if point.error <= tol * _MARGIN:
             break
         step = point.newton_step()
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
         for _ in range(50):
-            trial = _Point(point.theta + step, classes)
+            trial = at(point.theta + step)
             gain = point.loss - trial.loss
             if gain > point.rounding or (gain >= -point.rounding and trial.error < point.error):
                 break
@@ -130,6 +144,22 @@ def solve(classes: Classes, tol: float, maxiter: int) -> tuple[np.ndarray, ...]:
             f"the fit did not converge: its relative error is {point.error:.1e}, and tol is "
             f"{tol:.1e}; check that some graph has these totals, or raise maxiter"
         )
+    return point
+
+
+def solve(classes: Classes, tol: float, maxiter: int) -> tuple[np.ndarray, ...]:
+    """a, b and the expected degree and excess of each class."""
+    sizes, degrees, excess, *_ = classes
+    k, h = len(sizes), int(np.count_nonzero(excess))
+    require_memory(
+        8 * (11 * k * k + 8 * h * h),
+        f"a fit to {k:,} classes of equal nodes",
+        "round the degrees or weights to fewer distinct values",
+    )
+    b = np.log(excess[:h] / (excess[:h] + degrees[:h])) / 2
+    a = np.log(degrees / np.sqrt(sizes @ degrees))
+    a[:h] += np.log(-np.expm1(2 * b)) / 2
+    point = minimize(lambda theta: _Point(theta, classes), np.concatenate([a, b]), tol, maxiter)
     rest = np.zeros(k - h)
     theta, expected = point.theta, point.expected
     return (

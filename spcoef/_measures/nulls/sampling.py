@@ -1,0 +1,46 @@
+"""Draw the independent links of a fitted model, in time linear in their number."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spcoef._kernels.null_graphs import Side, draw_links
+
+
+class Parameters(NamedTuple):
+    """Of each node, at one end of its links. The solver says what they mean."""
+
+    a: np.ndarray
+    b: np.ndarray
+    levels: np.ndarray
+
+
+def side_of(parameters: Parameters, among: np.ndarray | bool = True) -> Side:
+    nodes = np.flatnonzero(np.isfinite(parameters.a) & among)
+    a, b, levels = (x[nodes] for x in parameters)
+    # Within a group 1 − exp(b) varies by a factor of two, which keeps the sampler's bound tight.
+    spread = np.floor(np.log2(np.maximum(-np.expm1(b), 1e-300)))
+    order = np.lexsort([-a, spread, -levels])
+    starts = np.flatnonzero(np.diff((levels + 1j * spread)[order], prepend=np.inf))
+    return Side(
+        nodes[order].astype(np.uint32),
+        np.exp(-a[order]),
+        b[order],
+        levels[order],
+        np.append(starts, len(nodes)),
+        np.maximum.reduceat(b[order], starts),
+    )
+
+
+def drawn_links(
+    blocks: list[tuple[Side, Side]], expected: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Sources and targets. A block with one side for both stands for each pair once."""
+    parts = [np.empty((2, 0), np.uint32)]
+    for rows, columns in blocks:
+        done = 0
+        while done < len(rows.nodes):
+            room = np.empty((2, int(expected) + 2 * len(columns.nodes) + 1), np.uint32)
+            done, used = draw_links(done, rows, columns, rows is columns, room, rng)
+            parts.append(room[:, :used])
+    return parts[1] if len(parts) == 2 else np.hstack(parts)
