@@ -1,4 +1,6 @@
-"""How often the 95% intervals of the motif estimates hold the true count."""
+"""How often the 95% intervals of the motif estimates hold the true count, and how wide they are."""
+
+import warnings
 
 import numpy as np
 
@@ -25,25 +27,39 @@ MODELS = {
         "duplication": lambda: generators.duplication(NODES, 0.6, directed=True, rng=0),
     },
 }
+# Its largest hub holds a large part of all stars, and most small screens miss it.
+HARD = {
+    "preferential attachment, 5 links": lambda: generators.preferential_attachment(NODES, 5, rng=0)
+}
+
+
+def _cell(estimates, truth):
+    if not truth:
+        return "none exist"
+    lower, upper = np.transpose([estimate.interval for estimate in estimates])
+    held, width = (lower <= truth) & (truth <= upper), np.median(upper - lower) / truth
+    warned = np.mean([not estimate.reliable for estimate in estimates]) > 0.5
+    return f"{held.mean():.0%} ({float(f'{width:.2g}'):,g}){' †' * warned.item()}"
 
 
 def _coverage(A, p, directed):
     options, rng = {"directed": directed, "motifs": MOTIFS[directed]}, np.random.default_rng(0)
-    truth, held = spcoef.motif_counts(A, **options), []
+    found = []
     for _ in range(SCREENS):
         part, nodes = spcoef.sample_nodes(A, p, rng=rng)
         seen = spcoef.add_link_noise(part, directed=directed, rng=rng, **RATES)
-        found = spcoef.estimate_motifs(seen, NODES, observed_nodes=len(nodes), **options, **RATES)
-        held.append(
-            [abs(e.corrected - truth[name]) <= 1.96 * e.standard_error for name, e in found.items()]
-        )
-    shares = zip(np.mean(held, axis=0), truth.values(), strict=True)
-    return [f"{share:.0%}" if count else "none exist" for share, count in shares]
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            found.append(
+                spcoef.estimate_motifs(seen, NODES, observed_nodes=len(nodes), **options, **RATES)
+            )
+    truth = spcoef.motif_counts(A, **options)
+    return [_cell([screen[name] for screen in found], count) for name, count in truth.items()]
 
 
 def main():
-    for directed, models in MODELS.items():
-        heading("Coverage of 95% intervals", "graph", "nodes seen", *MOTIFS[directed])
+    title = "Coverage (and median width over the true count; † mostly with a warning)"
+    for directed, models in *MODELS.items(), (False, HARD):
+        heading(title, "graph", "nodes seen", *MOTIFS[directed])
         for name, model in models.items():
             for p in 0.1, 0.5:
                 row(name, f"{p:.0%}", *_coverage(model(), p, directed))

@@ -38,10 +38,14 @@ blocks : int, optional
     For Dask input, the number of row blocks. It overrides `memory`.""",
     "null": """samples : int
     The null graphs to draw.
-model : {"ubcm", "uecm", "rewire"} or fitted model, optional
-    The default is the UBCM, or the UECM if `weighted`. Any object with a ``sample(rng=)`` will do.
+model : str or fitted model, optional
+    "ubcm", "uecm", "bicm" or "dbcm" keep the degrees in expectation, and "rewire" or
+    "rewire_mutual" exactly. The default suits the graph's modes and weights. Any object with a
+    ``sample(rng=)`` will do.
+modes : sequence, optional
+    For a two-mode network, one of two values for each node. The default is what a `Network` says.
 weighted : bool
-    Keep the weights, which must be integers for the UECM.""",
+    Keep the weights, which the models need to be integers.""",
     "client": """client : distributed.Client, optional
     Run the samples on its workers. The result is the same as on threads.""",
     "truss_kind": """kind : {"undirected", "cycle", "flow"}

@@ -1,6 +1,7 @@
 """``spcoef motifs``."""
 
 from argparse import Namespace
+from math import inf, nan
 from typing import Any
 
 import pandas as pd
@@ -8,15 +9,61 @@ import pandas as pd
 from spcoef import plot
 from spcoef._base.kinds import computed
 from spcoef._measures.motifs.counts import motif_counts
-from spcoef._measures.motifs.estimation import estimate_motifs
+from spcoef._measures.motifs.enrichment import motif_significance
+from spcoef._measures.motifs.estimation import MotifEstimate, estimate_motifs
 
 from .output import figure, say, shown, write_table
-from .running import call_options, opened
+from .running import call_options, opened, shows_progress
+
+_TEST_FLAGS = {"samples": "samples", "alternative": "alternative", "model": "model", "seed": "rng"}
+
+
+def _write(args: Namespace, table: pd.DataFrame) -> None:
+    # Counts past 64 bits stay exact as text.
+    write_table(args, table.astype({name: str for name in table if table[name].dtype == object}))
+
+
+def _test(args: Namespace, given: list[str]) -> None:
+    with opened(args, directed=False if args.induced else None, in_memory=True) as (
+        network,
+        client,
+    ):
+        results = motif_significance(
+            network,
+            directed=network.directed,
+            motifs=args.motifs,
+            induced=args.induced,
+            client=client,
+            progress=shows_progress(args),
+            **{_TEST_FLAGS[flag]: getattr(args, flag) for flag in given},
+        )
+    table = results.to_frame().reset_index()
+    # JSON has no infinity.
+    _write(args, table.replace([inf, -inf], nan) if str(args.output).endswith(".json") else table)
+    if args.plot:
+        with figure(args) as (ax,):
+            plot.motif_significance(results, ax=ax)
+    formats = {"p": "{:.3g}".format, "profile": "{:.2f}".format}
+    say(args, shown(table, len(table), float_format="{:,.1f}".format, formatters=formats))
+    side = "few" if args.alternative == "less" else "many"
+    say(args, f"p tests for {side} copies, and is not adjusted for the number of motifs")
+
+
+def _estimate_row(estimate: MotifEstimate) -> dict[str, Any]:
+    row = {name: value for name, value in vars(estimate).items() if not name.startswith("_")}
+    return row | dict(zip(("lower", "upper"), estimate.interval, strict=True))
 
 
 def run(args: Namespace) -> None:
     screen = args.total_nodes, args.observed_nodes, args.false_positive, args.false_negative
     estimating = any(value is not None for value in screen)
+    given = [flag for flag in _TEST_FLAGS if getattr(args, flag) is not None]
+    if args.significance and estimating:
+        raise ValueError("--significance tests the network as it is; leave out the screen's flags")
+    if args.significance:
+        return _test(args, given)
+    if given:
+        raise ValueError(f"--{given[0]} has no effect without --significance")
     if estimating and args.induced:
         raise ValueError("estimates are of subgraph counts; leave out --induced")
     results: dict[str, Any]
@@ -40,10 +87,9 @@ def run(args: Namespace) -> None:
                 )
         else:
             (results,) = computed(A, motif_counts(A, induced=args.induced, **options))
-    rows = (vars(value) if estimating else {"count": value} for value in results.values())
+    rows = (_estimate_row(value) if estimating else {"count": value} for value in results.values())
     table = pd.DataFrame([{"motif": name, **row} for name, row in zip(results, rows, strict=True)])
-    # Counts past 64 bits stay exact as text.
-    write_table(args, table.astype({name: str for name in table if table[name].dtype == object}))
+    _write(args, table)
     if args.plot:
         with figure(args) as (ax,):
             plot.motif_estimates(results, ax=ax)

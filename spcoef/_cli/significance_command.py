@@ -1,46 +1,39 @@
 """``spcoef significance``."""
 
 from argparse import Namespace
-from typing import Literal
 
-from spcoef import plot
-from spcoef._measures.cycles.measures import coefficients
-from spcoef._measures.nulls.calibration import degree_profile
-from spcoef._measures.nulls.inference import diversity_of, significance
+from spcoef._measures.nulls.inference import NAMES, diversity_of, significance
+from spcoef.plot import _nulls as plot
 
 from .output import figure, record_table, say, shown, write_table
 from .running import is_weighted, opened, shows_progress
 
-NAMES: tuple[Literal["similarity", "complementarity"], ...] = ("similarity", "complementarity")
+_OPTIONS = "level", "samples", "alpha", "alternative", "method", "pool", "model"
 
 
 def run(args: Namespace) -> None:
     with opened(args, in_memory=True) as (network, client):
-        A, weighted = network.adjacency, is_weighted(args)
-        null = {
-            "samples": args.samples,
-            "model": args.model,
-            "weighted": weighted,
-            "rng": args.seed,
-        }
-        null |= {"client": client, "progress": shows_progress(args)}
-        test = {
-            name: getattr(args, name)
-            for name in ("level", "alpha", "alternative", "method", "pool")
-        }
-        result = significance(A, **test, **null)
-        observed = record_table(coefficients(A, level=args.level, weighted=weighted), network)
-        table = record_table(result, network)
-        for name in NAMES:
-            table[f"p_{name}"], table[name] = table[name], observed[name]
-        for name in NAMES:
-            table[f"raw_p_{name}"] = table.pop(f"raw_{name}")
-        write_table(args, table)
-        if args.plot:
-            profile = degree_profile(A, **null)
-            with figure(args, 2) as axes:
-                for name, ax in zip(NAMES, axes, strict=True):
-                    plot.degree_profile(profile, name, ax=ax)
+        result = significance(
+            network,
+            weighted=is_weighted(args),
+            rng=args.seed,
+            client=client,
+            progress=shows_progress(args),
+            **{name: getattr(args, name) for name in _OPTIONS},
+        )
+    table, seen = record_table(result, network), result._comparison
+    assert seen is not None
+    for name, observed in zip(NAMES, seen.observed, strict=True):
+        table[f"p_{name}"], table[name] = table[name], observed
+    for name in NAMES:
+        table[f"raw_p_{name}"] = table.pop(f"raw_{name}")
+    write_table(args, table)
+    if args.plot:
+        with figure(args, 2) as axes:
+            for name, ax in zip(NAMES, axes, strict=True):
+                plot.significance(result, name, ax=ax)
+    modes = ", two modes" * (seen.modes is not None and seen.model in ("bicm", "rewire"))
+    say(args, f"null model: {seen.model}{modes}")
     side = "high" if args.alternative == "greater" else "low"
     say(
         args, f"against {args.samples:,} null graphs, significantly {side} at alpha = {args.alpha}:"

@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,53 +13,64 @@ from spcoef._base.arguments import whole_number
 from spcoef._base.threads import execution, reporting, run_jobs
 
 Trial = Callable[[np.random.Generator], Any]
+Trials = Callable[[list[np.random.Generator]], Any]
 
 
-def _run(trial: Trial, entropy: list[int], index: int) -> Any:
-    return trial(np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(index,))))
+def _run(trials: Trials, entropy: list[int], batch: range) -> Any:
+    seeds = (np.random.SeedSequence(entropy, spawn_key=(index,)) for index in batch)
+    return trials(list(map(np.random.default_rng, seeds)))
 
 
-def _run_alone(trial: Trial, entropy: list[int], index: int) -> Any:
+def _run_alone(trials: Trials, entropy: list[int], batch: range) -> Any:
     with execution(1):
-        return _run(trial, entropy, index)
+        return _run(trials, entropy, batch)
 
 
-def _on_cluster(client: Any, trial: Trial, entropy: list, count: int, fold: Callable) -> None:
+def _on_cluster(
+    client: Any, trials: Trials, entropy: list[int], batches: list[range], fold: Callable
+) -> None:
     # As a task and not scattered, so that the scheduler can restore it if a worker dies.
-    shared = client.submit(lambda: trial, pure=False)
+    shared = client.submit(lambda: trials, pure=False)
     window, running = 3 * max(1, sum(client.nthreads().values())), deque[Any]()
+    for index in range(len(batches) + window):
+        if index < len(batches):
+            running.append(client.submit(_run_alone, shared, entropy, batches[index], pure=False))
+        if index >= window:
+            fold(index - window, running.popleft().result())
+
+
+def summed_batches(
+    trials: Trials, size: int, samples: int, rng: Seed, client: Any = None, add: Callable = np.add
+) -> Any:
+    """`summed_trials` for a function that takes ``size`` generators at a time, or the last few."""
+    count = whole_number("samples", samples, least=1)
+    entropy = np.random.default_rng(rng).integers(2**63, size=2).tolist()
+    batches = [range(count)[start : start + size] for start in range(0, count, size)]
+    total, folded, waiting, lock = None, 0, {}, threading.Lock()
+
+    def fold(index: int, result: Any) -> None:
+        nonlocal total, folded
+        with lock:
+            waiting[index] = result
+            while folded in waiting:
+                result = waiting.pop(folded)
+                total, folded = result if total is None else add(total, result), folded + 1
+            advance(len(batches[index]))
+
     with reporting("samples", count) as advance:
-        for index in range(count + window):
-            if index < count:
-                running.append(client.submit(_run_alone, shared, entropy, index, pure=False))
-            if index >= window:
-                fold(running.popleft().result())
-                advance(1)
+        if client is None:
+            run_jobs(lambda i: fold(i, _run(trials, entropy, batches[i])), len(batches))
+        else:
+            _on_cluster(client, trials, entropy, batches, fold)
+    return total
+
+
+def _single(trial: Trial, generators: list[np.random.Generator]) -> Any:
+    return trial(generators[0])
 
 
 def summed_trials(
     trial: Trial, samples: int, rng: Seed, client: Any = None, add: Callable = np.add
 ) -> Any:
     """The sum of the trials' results, which are added in order and then dropped."""
-    count = whole_number("samples", samples, least=1)
-    entropy = np.random.default_rng(rng).integers(2**63, size=2).tolist()
-    total, folded = None, 0
-
-    def fold(result: Any) -> None:
-        nonlocal total, folded
-        total, folded = result if total is None else add(total, result), folded + 1
-
-    waiting, lock = {}, threading.Lock()
-
-    def job(index: int) -> None:
-        result = _run(trial, entropy, index)
-        with lock:
-            waiting[index] = result
-            while folded in waiting:
-                fold(waiting.pop(folded))
-
-    if client is None:
-        run_jobs(job, count, stage="samples")
-    else:
-        _on_cluster(client, trial, entropy, count, fold)
-    return total
+    return summed_batches(partial(_single, trial), 1, samples, rng, client, add)

@@ -5,7 +5,7 @@ connect these graphs: where every pair of nodes is linked, none is allowed. Both
 several at once, and a move is as likely as its reverse, so their limit is uniform.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import ndarray
@@ -21,7 +21,7 @@ _ANOTHER_FAULT = 0.1
 class Stubs(NamedTuple):
     """Stubs in order of group and then of owner. A group is 3·mode + kind, and starts at ``first``.
 
-    Node u has ``count[u, kind]`` stubs from ``start[u, kind]`` on.
+    Node u has ``sizes[u, kind]`` stubs from ``start[u, kind]`` on.
     """
 
     owner: ndarray
@@ -29,7 +29,7 @@ class Stubs(NamedTuple):
     twin: ndarray
     first: ndarray
     start: ndarray
-    count: ndarray
+    sizes: ndarray
 
 
 @inline
@@ -71,7 +71,7 @@ def enter_links(these: ndarray, stubs: Stubs, table: ndarray, values: ndarray) -
 
 
 @kernel
-def _counterpart(stubs: Stubs, table: ndarray, values: ndarray, stub: int, node: int) -> int:
+def _counterpart(stubs: Stubs, table: ndarray, values: ndarray, stub: int, node: int) -> Any:
     """The stub by which a node meets this stub's partner, or −1. If it is the partner, the twin."""
     w = _partner(stubs, stub)
     if w == node:
@@ -93,31 +93,34 @@ def _plan_trade(stubs: Stubs, table: ndarray, values: ndarray, plan: ndarray,
     """List pairs of stubs to swap, and return how many stubs; 0 refuses the move.
 
     Nodes u and v exchange how they meet a third node, which that node's degrees do not notice.
-    If u gains another kind of link by that, it passes on one of that kind, until the kinds even out.
+    If u gains another kind of link by that, it passes on one of that kind, until all even out.
     """
     x, y = _two_alike(stubs, rng)
     u, v, met = stubs.owner[x], stubs.owner[y], 1 << _kind(stubs, x)
     if u == v:
         return 0
-    gained, last = _counterpart(stubs, table, values, x, v), _counterpart(stubs, table, values, y, u)
+    gained, last = (
+        _counterpart(stubs, table, values, x, v),
+        _counterpart(stubs, table, values, y, u),
+    )
     kind, end = _kind(stubs, gained), _kind(stubs, last)
     if met & (1 << kind | 1 << end):
         return 0
     # Hastings's rule: the reverse move starts its picks from the other end.
-    ahead, back = _choices(stubs.count, u, v, kind), _choices(stubs.count, u, v, end)
+    ahead, back = _choices(stubs.sizes, u, v, kind), _choices(stubs.sizes, u, v, end)
     if ahead < back and rng.random() * back >= ahead:
         return 0
     plan[0], plan[1], size = x, y, 2
     while kind != end:
         met |= 1 << kind
-        choices = _choices(stubs.count, u, v, kind)
+        choices = _choices(stubs.sizes, u, v, kind)
         if not choices:
             return 0
         pick = _below(choices, rng)
         if kind == UNLINKED:
             kind = OUT
-            while pick >= stubs.count[v, kind]:
-                pick, kind = pick - stubs.count[v, kind], kind + 1
+            while pick >= stubs.sizes[v, kind]:
+                pick, kind = pick - stubs.sizes[v, kind], kind + 1
             gained = stubs.start[v, kind] + pick
             if _counterpart(stubs, table, values, gained, u) >= 0:
                 return 0

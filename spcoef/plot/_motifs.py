@@ -6,17 +6,57 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spcoef._base.aliases import GraphObject
-from spcoef._base.arguments import one_of
+from spcoef._base.arguments import fraction, one_of
 from spcoef._base.network import Network
+from spcoef._measures.motifs import enrichment
 from spcoef._measures.motifs.counts import motif_counts
+from spcoef._measures.motifs.enrichment import MotifSignificance
 from spcoef._measures.motifs.estimation import MotifEstimate
 from spcoef._measures.motifs.shapes import DIRECTED, UNDIRECTED, Motif, size
+from spcoef._measures.motifs.triads import Triad
 from spcoef._measures.preparation import prepare
 
-from ._canvas import axes_for, is_graph
+from ._canvas import BLUE, GREY, ORANGE, axes_for, is_graph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_TRIADS = {
+    "003": "", "012": "02", "102": "02 20", "021D": "10 12", "021U": "01 21", "021C": "01 12",
+    "111D": "02 20 12", "111U": "02 20 21", "030T": "10 12 02", "030C": "01 12 20",
+    "201": "01 10 12 21", "120D": "02 20 10 12", "120U": "02 20 01 21", "120C": "02 20 01 12",
+    "210": "02 20 12 21 01", "300": "01 10 12 21 02 20",
+}  # fmt: skip
+_LINKS = UNDIRECTED | DIRECTED
+_LINKS |= {
+    code: tuple((int(w[0]), int(w[1])) for w in arcs.split()) for code, arcs in _TRIADS.items()
+}
+_CORNERS: dict[int, list[tuple[float, float]]] = {
+    2: [(0, 0.5), (1, 0.5)],
+    3: [(0, 0), (0.5, 1), (1, 0)],
+    4: [(0, 0), (0, 1), (1, 1), (1, 0)],
+}
+
+
+def _draw_motif(name: str, ax: "Axes", scale: float) -> None:
+    places = _CORNERS[3 if name in _TRIADS else size(_LINKS[name])]
+    arrow = {
+        "arrowstyle": "-" if name in UNDIRECTED else "-|>",
+        "shrinkA": 7 * scale,
+        "shrinkB": 7 * scale,
+        "mutation_scale": 10 * scale**0.4,
+        "lw": 1.5 * scale**0.6,
+    }
+    for a, b in _LINKS[name]:
+        ax.annotate("", places[b], places[a], arrowprops={"color": "0.2", **arrow})
+    x, y = np.transpose(places)
+    ax.scatter(x, y, s=110 * scale**2, color=BLUE)
+    ax.set(aspect="equal", xlim=(-0.2, 1.2), ylim=(-0.2, 1.2))
+    ax.set_axis_off()
+
+
+def _one_row_each(names: list[str], ax: "Axes") -> None:
+    ax.set(yticks=range(len(names)), yticklabels=names, ylim=(max(len(names), 1) - 0.5, -0.5))
 
 
 def motif_estimates(
@@ -25,6 +65,8 @@ def motif_estimates(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Estimated motif counts with their 95% intervals, or exact counts.
+
+    An interval that the sample cannot support is dashed. A negative estimate is drawn at zero.
 
     Parameters
     ----------
@@ -35,47 +77,83 @@ def motif_estimates(
     found: Any = motif_counts(prepare(estimates)) if is_graph(estimates) else estimates
     ax, values, rows = axes_for(ax), list(found.values()), np.arange(len(found))
     if values and hasattr(values[0], "corrected"):
-        corrected, errors = [e.corrected for e in values], [1.96 * e.standard_error for e in values]
-        ax.errorbar(
-            corrected, rows, xerr=errors, fmt="o", capsize=3, label="corrected, 95% interval"
-        )
-        ax.plot([e.scaled for e in values], rows, "x", label="scaled only")
-        ax.plot(
-            [float(e.observed) for e in values], rows, "|", color="gray", ms=10, label="observed"
-        )
-        ax.legend(frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
+        corrected, scaled, observed, lower, upper = shown = np.array(
+            [[max(e.corrected, 0), e.scaled, e.observed, *e.interval] for e in values], float
+        ).T
+        styles: Any = ["solid" if e.reliable else "dashed" for e in values]
+        ax.hlines(rows, lower, upper, BLUE, styles)
+        ax.plot(corrected, rows, "o", color=BLUE, label="corrected, 95% interval")
+        ax.plot(scaled, rows, "x", color=ORANGE, label="scaled only")
+        ax.plot(observed, rows, "|", color=GREY, ms=10, label="observed")
+        if "dashed" in styles:
+            ax.plot([], [], "--", color=BLUE, label="too little data to trust")
+        ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
     else:
-        ax.plot([float(count) for count in values], rows, "o")
-    # Estimates can be zero or negative, which a plain logarithmic axis would hide.
-    ax.set_xscale("symlog", linthresh=10, linscale=2)
+        ax.plot(shown := np.array(values, float), rows, "o", color=BLUE)
+    # Counts can be zero, which a plain logarithmic axis would hide.
+    ax.set_xscale("symlog", linthresh=1, linscale=0.5)
     ax.locator_params("x", numticks=9)
-    ax.autoscale()
-    ax.set(xlabel="copies", yticks=rows, yticklabels=list(found), ylim=(len(rows) - 0.5, -0.5))
+    least, most = np.nanmin(shown, initial=np.inf), np.nanmax(shown, initial=1)
+    ax.set(xlabel="copies", xlim=(least / 2 if 2 <= least <= most else -0.4, 2 * most))
+    _one_row_each(list(found), ax)
     ax.grid(axis="y", alpha=0.3)
     return ax
 
 
-def motif(name: Motif, *, ax: "Axes | None" = None) -> "Axes":
+def _against(record: MotifSignificance) -> str:
+    if np.isnan(record.z):
+        return f"{record.observed:,} in every graph"
+    digits = int(record.std < 10)
+    return f"{record.observed:,} vs {record.mean:,.{digits}f} ± {record.std:,.{digits}f}"
+
+
+def motif_significance(
+    result: Mapping[str, MotifSignificance] | Network | GraphObject,
+    *,
+    alpha: float = 0.05,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The significance profile, with each motif's picture, its count and that of the null graphs.
+
+    Parameters
+    ----------
+    result : mapping or Network
+        From `spcoef.motif_significance`, or a network to test with the seed 0.
+    alpha : float
+        Motifs whose p-value is at most this are coloured.
+    ax : matplotlib.axes.Axes, optional
+    """
+    alpha = fraction("alpha", alpha, strict=True)
+    found: Any = result
+    if is_graph(result):
+        found = enrichment.motif_significance(prepare(result), rng=0)
+    ax, records = axes_for(ax), list(found.values())
+    for passes, color, label in (True, BLUE, f"p ≤ {alpha:g}"), (False, GREY, f"p > {alpha:g}"):
+        if rows := [k for k, record in enumerate(records) if (record.p <= alpha) == passes]:
+            ax.barh(rows, [records[k].profile for k in rows], 0.6, color=color, label=label)
+    ax.axvline(0, color="0.2", lw=0.8)
+    ax.set(xlabel="profile (normalized z-score)", xlim=(-1.3, 1.05), xticks=[-1, -0.5, 0, 0.5, 1])
+    _one_row_each(list(found), ax)
+    for row, name in enumerate(found):
+        _draw_motif(name, ax.inset_axes((-1.28, row - 0.5, 0.24, 1), transform=ax.transData), 0.22)
+    counts = ax.secondary_yaxis("right")
+    counts.set_ticks(range(len(records)), list(map(_against, records)))
+    counts.tick_params(length=0, labelsize=8)
+    counts.set_ylabel("copies, against the null mean ± deviation", fontsize=9)
+    if records:
+        ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
+    return ax
+
+
+def motif(name: Motif | Triad, *, ax: "Axes | None" = None) -> "Axes":
     """A picture of one motif.
 
     Parameters
     ----------
     name : str
-        As in `spcoef.motif_counts`.
+        As in `spcoef.motif_counts` or `spcoef.triad_census`.
     ax : matplotlib.axes.Axes, optional
     """
-    links, ax = (UNDIRECTED | DIRECTED)[one_of("name", name, UNDIRECTED | DIRECTED)], axes_for(ax)
-    corners: dict[int, list] = {
-        2: [(0, 0.5), (1, 0.5)],
-        3: [(0, 0), (0.5, 1), (1, 0)],
-        4: [(0, 0), (0, 1), (1, 1), (1, 0)],
-    }
-    places = corners[size(links)]
-    for a, b in links:
-        arrow = {"arrowstyle": "-|>" if name in DIRECTED else "-", "shrinkA": 7, "shrinkB": 7}
-        ax.annotate("", places[b], places[a], arrowprops={"color": "0.2", "lw": 1.5, **arrow})
-    x, y = np.transpose(places)
-    ax.scatter(x, y, s=110)
-    ax.set(title=name, aspect="equal", xlim=(-0.3, 1.3), ylim=(-0.3, 1.2))
-    ax.set_axis_off()
+    _draw_motif(one_of("name", name, _LINKS), ax := axes_for(ax), 1)
+    ax.set_title(name)
     return ax

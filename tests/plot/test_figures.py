@@ -45,12 +45,10 @@ def test_large_trusses_are_cut_short(ax):
     assert "400 of 500" in plot.trusses(spcoef.trusses(nx.cycle_graph(500)), ax=ax).get_title()
 
 
-def test_intervals_span_two_standard_errors(ax):
+def test_bars_span_the_intervals(ax):
     (estimate,) = (estimates := spcoef.estimate_motifs(G, 60, motifs="edge")).values()
     (bar,) = plot.motif_estimates(estimates, ax=ax).collections[0].get_segments()
-    assert_allclose(
-        bar[:, 0], estimate.corrected + 1.96 * estimate.standard_error * np.array([-1, 1])
-    )
+    assert_allclose(bar[:, 0], estimate.interval)
 
 
 def test_empty_results_draw(ax):

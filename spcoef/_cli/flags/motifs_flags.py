@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from .sampling import ALTERNATIVE, SAMPLES, SEED
 from .shared import add_measure
 
 
 def add_to(commands: Any) -> None:
     add = add_measure(
-        commands, "motifs", "motif counts, or estimates from a sampled, noisy network"
+        commands, "motifs", "motif counts, their significance, or estimates from a noisy sample"
     )
     add("--induced", action="store_true", help="count induced subgraphs")
     add("--motifs", nargs="+", metavar="NAME", help="default: all")
@@ -15,3 +16,12 @@ def add_to(commands: Any) -> None:
     add("--observed-nodes", type=int, metavar="N", help="the nodes screened, with or without links")
     add("--false-positive", type=float, metavar="RATE", help="per pair of nodes without a link")
     add("--false-negative", type=float, metavar="RATE", help="per real link")
+    add("--significance", action="store_true", help="test the motifs, or triads, against a null")
+    add("--samples", **SAMPLES)
+    add("--alternative", **ALTERNATIVE)
+    add(
+        "--model",
+        choices=["rewire", "rewire_mutual", "ubcm", "bicm", "dbcm"],
+        help="default: rewire, or rewire_mutual if directed",
+    )
+    add("--seed", **SEED)

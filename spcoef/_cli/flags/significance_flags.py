@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .sampling import ALTERNATIVE, SAMPLES, SEED
 from .shared import LEVEL, WEIGHTED, add_measure
 
 
@@ -9,10 +10,14 @@ def add_to(commands: Any) -> None:
     add = add_measure(commands, "significance", "p-values of the coefficients", blocks=False)
     add("--level", **LEVEL)
     add("--weighted", **WEIGHTED)
-    add("--samples", type=int, default=100, help="null graphs to draw (default: 100)")
+    add("--samples", default=100, **SAMPLES)
     add("--alpha", type=float, default=0.05, help="the false discovery rate (default: 0.05)")
-    add("--alternative", choices=["greater", "less"], default="greater", help="default: greater")
+    add("--alternative", default="greater", **ALTERNATIVE)
     add("--method", choices=["rank", "percentile"], default="rank", help="default: rank")
     add("--pool", choices=["degree", "log_degree"], default="degree", help="default: degree")
-    add("--model", choices=["ubcm", "uecm", "rewire"], help="default: ubcm, or uecm if weighted")
-    add("--seed", type=int, help="makes the result repeatable")
+    add(
+        "--model",
+        choices=["ubcm", "uecm", "bicm", "rewire"],
+        help="default: ubcm; uecm if weighted; bicm if two-mode; rewire for the graph level",
+    )
+    add("--seed", **SEED)

@@ -1,20 +1,20 @@
 """Motif counts of a whole network, from a sampled and noisy part of it."""
 
-import warnings
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from spcoef._base.aliases import GraphLike, Memory
-from spcoef._base.arguments import fraction, whole_number
+from spcoef._base.arguments import fraction, warn, whole_number
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.kinds import computed
 from spcoef._base.threads import Progress, execution
+from spcoef._engine.graph import Graph
 from spcoef._engine.opening import open_graph
 
 from .estimators import Screen
+from .intervals import interval_around
 from .orbits import Orbits
 from .shapes import Motif, Motifs, chosen, parts, shapes, size
 
@@ -37,12 +37,25 @@ class MotifEstimate:
         Of `corrected`. It is NaN if only m nodes were observed.
     observed : int
         The count in the observed graph.
+    reliable : bool
+        False if the sample cannot support `interval`: it has fewer than 5 copies or 30 nodes, or a
+        few nodes hold most of its copies.
     """
 
     scaled: float
     corrected: float
     standard_error: float
     observed: int
+    reliable: bool = field(default=True, repr=False)
+    _lower: float | None = field(default=None, repr=False)
+    _upper: float | None = field(default=None, repr=False)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """A 95% interval for the true count. It reaches further up than down, and not below 0."""
+        if self._lower is None or self._upper is None:
+            return interval_around(self.corrected, self.standard_error)
+        return self._lower, self._upper
 
 
 def check_rates(false_positive: float, false_negative: float) -> tuple[float, float]:
@@ -62,12 +75,46 @@ def _observed_nodes(rows: int, observed_nodes: int | None, n: int) -> int:
 
 def _warn_of_missing_nodes(degrees: np.ndarray) -> None:
     if degrees.all() and np.count_nonzero(degrees == 1) >= _SUSPICIOUS_LEAVES:
-        warnings.warn(
+        warn(
             f"all {len(degrees):,} nodes have a link, as in a graph built from an edge list; nodes "
-            "that were screened without finding a link count too, so pass observed_nodes=",
-            UserWarning,
-            stacklevel=3,
+            "that were screened without finding a link count too, so pass observed_nodes="
         )
+
+
+def _estimates(
+    g: Graph,
+    directed: bool,
+    names: list[Motif],
+    n: int,
+    observed_nodes: int | None,
+    rates: tuple[float, float] = (0, 0),
+) -> dict[str, MotifEstimate]:
+    observed, known = _observed_nodes(g.n, observed_nodes, n), shapes(directed)
+    for name in names:
+        if observed < size(known[name]):
+            raise ValueError(
+                f"the {name} has {size(known[name])} nodes, but only {observed} were observed; "
+                "choose smaller ones with motifs="
+            )
+    # The correction also counts each motif's parts, and the pairs of links that touch.
+    needed = {part for name in names for part, _, _ in parts(name, directed)}
+    needed |= {name for name, links in known.items() if len(links) <= 2}
+    orbits, needed = Orbits(g, directed), needed & known.keys()
+    spread, degrees = computed(g.degrees, {part: orbits.spread(part) for part in needed}, g.degrees)
+    if observed_nodes is None and observed < n:
+        _warn_of_missing_nodes(degrees)
+    screen = Screen(int(n), observed, directed, *rates)
+    counts = {part: spread[part][0] for part in needed}
+    on_nodes = {part: np.pad(spread[part][1], (0, observed - g.n)) for part in needed}
+
+    def estimate(name: str) -> MotifEstimate:
+        error, lower, upper, reliable = screen.uncertainty(name, counts, on_nodes, spread[name][2])
+        scaled, corrected = (
+            float(screen.scale(name) * x) for x in (counts[name], screen.denoised(name, counts))
+        )
+        return MotifEstimate(scaled, corrected, error, counts[name], reliable, lower, upper)
+
+    return {name: estimate(name) for name in names}
 
 
 @documented
@@ -89,7 +136,8 @@ def estimate_motifs(
 
     Every node that was screened counts as observed, also if no link was found for it. Keep its
     empty row in `A`, or give the number in `observed_nodes`; otherwise the estimates are too high.
-    A Dask array is computed during the call.
+    A `RuntimeWarning` names the motifs whose interval the sample cannot support. A Dask array is
+    computed during the call.
 
     Parameters
     ----------
@@ -120,8 +168,8 @@ def estimate_motifs(
     Examples
     --------
     >>> import networkx as nx, spcoef
-    >>> spcoef.estimate_motifs(nx.complete_graph(5), 10)["triangle"]
-    MotifEstimate(scaled=120.0, corrected=120.0, standard_error=0.0, observed=10)
+    >>> spcoef.estimate_motifs(nx.complete_graph(50), 100)["triangle"]
+    MotifEstimate(scaled=161700.0, corrected=161700.0, standard_error=0.0, observed=19600)
     """
     rates = check_rates(false_positive, false_negative)
     if sum(rates) >= 1:
@@ -133,36 +181,15 @@ def estimate_motifs(
         net = intake(A, instead="directed=True")
         names = chosen(motifs, directed := net.is_directed(directed))
         g = open_graph(net, directed=directed, memory=memory, blocks=blocks)
-        observed, known = _observed_nodes(g.n, observed_nodes, n), shapes(directed)
-        for name in names:
-            if observed < size(known[name]):
-                raise ValueError(
-                    f"the {name} has {size(known[name])} nodes, but only {observed} were observed; "
-                    "choose smaller ones with motifs="
-                )
-        # The correction also counts each motif's parts, and the pairs of links that touch.
-        needed = {part for name in names for part, _, _ in parts(name, directed)}
-        needed |= {name for name, links in known.items() if len(links) <= 2}
-        orbits, needed = Orbits(g, directed), needed & known.keys()
-        spread, degrees = computed(
-            net.matrix, {name: orbits.spread(name) for name in needed}, g.degrees
+        found = _estimates(g, directed, names, n, observed_nodes, rates)
+    if weak := [name for name in names if not found[name].reliable]:
+        warn(
+            f"the sample cannot support an interval for {', '.join(weak)}: it has few copies or "
+            "nodes, or a few nodes hold most copies, so the true count may lie far above; screen "
+            "more nodes",
+            RuntimeWarning,
         )
-    if observed_nodes is None and observed < n:
-        _warn_of_missing_nodes(degrees)
-    screen = Screen(int(n), observed, directed, *rates)
-    counts, on_nodes, squares = {}, {}, {}
-    for name in needed:
-        counts[name], copies, squares[name] = spread[name]
-        on_nodes[name] = np.pad(copies, (0, observed - g.n))
-    return {
-        name: MotifEstimate(
-            float(screen.scale(name) * counts[name]),
-            float(screen.scale(name) * screen.denoised(name, counts)),
-            screen.standard_error(name, counts, on_nodes, squares[name]),
-            counts[name],
-        )
-        for name in names
-    }
+    return found
 
 
 @documented
@@ -206,9 +233,7 @@ def ccsb_links(
     """
     if fraction("sensitivity", sensitivity) == 0:
         raise ValueError("sensitivity must be above 0")
-    net: Any = intake(A)
-    link: Motif = "arc" if net.is_directed(directed) else "edge"
-    estimate = estimate_motifs(
-        net, n, directed=directed, observed_nodes=observed_nodes, motifs=link
-    )
-    return estimate[link].scaled * fraction("precision", precision) / sensitivity
+    net = intake(A, instead="directed=True")
+    link: Motif = "arc" if (directed := net.is_directed(directed)) else "edge"
+    found = _estimates(open_graph(net, directed=directed), directed, [link], n, observed_nodes)
+    return found[link].scaled * fraction("precision", precision) / sensitivity

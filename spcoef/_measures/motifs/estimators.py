@@ -2,12 +2,23 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from math import comb, perm, sqrt
-from typing import Any
+from math import comb, isnan, perm, sqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .intervals import interval_around
 from .shapes import pairs_apart, parts, shapes, size, symmetries
+
+# With fewer copies or nodes than these, or more skew, the sample says little of its own error.
+_FEWEST_COPIES, _FEWEST_NODES, _MOST_SKEW = 5, 30, 0.3
+
+
+class Uncertainty(NamedTuple):
+    standard_error: float
+    lower: float
+    upper: float
+    reliable: bool
 
 
 @dataclass(frozen=True)
@@ -57,16 +68,36 @@ class Screen:
             return pairs_apart(counts, self.directed)
         return 1 if part == "nothing" else counts[part]
 
-    def _jackknife(self, name: str, counts: dict[str, int], on_nodes: dict) -> float:
-        """The variance of `denoised`, from leaving out each node in turn."""
+    def _jackknife(self, name: str, counts: dict[str, int], on_nodes: dict) -> tuple[float, float]:
+        """The variance and the skewness of `denoised`, from leaving out each node in turn."""
         k, m = self.observed, size(shapes(self.directed)[name])
         without = {part: float(counts[part]) - on_nodes[part] for part in counts}
         terms = self._terms(name, k - 1)
         values = sum(float(w) * self._count(part, without) for part, w in terms.items() if w)
-        return float(np.var(values)) * k * k * (k - 1) / (k - m) ** 2
+        pull = np.mean(values) - values
+        squares = float(np.sum(pull**2))
+        # Where all nodes are alike, what is left of their pull is rounding.
+        varies = squares > k * (1e-12 * np.abs(values).max()) ** 2
+        skew = float(np.sum(pull**3)) / squares**1.5 if varies else 0.0
+        return squares * k * (k - 1) / (k - m) ** 2, skew
 
-    def standard_error(self, name: str, counts: dict, on_nodes: dict, squares: float) -> float:
-        """Of the corrected estimate. ``squares`` sums the squared copies on each link.
+    def uncertainty(self, name: str, counts: dict, on_nodes: dict, squares: float) -> Uncertainty:
+        """Of the corrected estimate. ``squares`` sums the squared copies on each link."""
+        links, q = shapes(self.directed)[name], 1 - self.observed / self.n
+        sampled = q and self.observed > size(links)
+        variance, skew = self._jackknife(name, counts, on_nodes) if sampled else (0.0, 0.0)
+        error = self._standard_error(name, counts, variance, squares)
+        estimate = float(self.scale(name) * self.denoised(name, counts))
+        # Without false links every copy seen is real, and no graph has more than a complete one.
+        least = 0.0 if self.false_positive else float(counts[name])
+        most = max(perm(self.n, size(links)) / symmetries(links, self.directed), estimate)
+        lower, upper = (least, most) if isnan(error) else interval_around(estimate, error, q * skew)
+        weak = (error and counts[name] < _FEWEST_COPIES) or q * skew > _MOST_SKEW
+        weak = weak or (q and self.observed < _FEWEST_NODES)
+        return Uncertainty(error, max(lower, least), min(upper, most), not weak)
+
+    def _standard_error(self, name: str, counts: dict, jackknife: float, squares: float) -> float:
+        """From the jackknife's variance, and terms for the link errors.
 
         Two copies that share s nodes and ℓ links add 1 − pˢ·ρˡ to the variance, where p is the
         share of nodes seen and 1 − ρ the share of a seen link's weight that is noise. The
@@ -90,7 +121,7 @@ class Screen:
         if q and self.observed == m:
             return np.nan
         if q:
-            jackknife = q * self._jackknife(name, counts, on_nodes)
+            jackknife *= q
             excess = (q * q * sharing + (m * q - 1 + p**m) * alone) * (1 - counts[link] / pairs)
             # The jackknife counts no part of the variance more than m times.
             variance += max(jackknife - excess, jackknife / m)

@@ -16,6 +16,7 @@ Triad = Literal[
     "030T", "030C", "201", "120D", "120U", "120C", "210", "300",
 ]  # fmt: skip
 TRIADS = get_args(Triad)
+CONNECTED = TRIADS[3:]
 
 # The triads with two linked pairs, and how often each triad with three holds the same two.
 _INSIDE = {
@@ -59,7 +60,7 @@ def _induced(n: int, sums: dict[str, int]) -> dict[str, int]:
     for code, closed in _INSIDE.items():
         counts[code] -= sum(copies * sums[other] for other, copies in closed.items())
     # A linked pair lies in n − 2 triples. A code's first digits count its mutual and one-way pairs.
-    connected = [(code, counts[code]) for code in TRIADS[3:]]
+    connected = [(code, counts[code]) for code in CONNECTED]
     for digit, code in enumerate(("102", "012")):
         counts[code] = sums[code] * (n - 2) - sum(int(c[digit]) * k for c, k in connected)
     counts["003"] = comb(n, 3) - sum(counts.values())

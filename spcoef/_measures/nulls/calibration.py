@@ -4,18 +4,24 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
-from typing import Any
+from typing import Any, Generic, Literal, TypeVar, Unpack, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from spcoef._base.aliases import Cluster, GraphLike, Seed
+from spcoef._base.aliases import Array, Cluster, GraphLike, Seed
 from spcoef._base.docstrings import documented
+from spcoef._base.intake import Checked, intake
 from spcoef._base.kinds import Kind
 from spcoef._base.records import Record
 from spcoef._base.threads import Progress, execution
 from spcoef._measures.cycles.records import Coefficients
+from spcoef._measures.preparation import symmetrize
 
-from .ensemble import Ensemble, Model, degree_bins, plain_coefficients
+from .choice import Model
+from .ensemble import Ensemble, NullOptions, degree_bins, plain_coefficients
+
+V = TypeVar("V", covariant=True)
 
 
 def _mean(total: Any, count: Any) -> Any:
@@ -58,7 +64,7 @@ def summaries(
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Generic[V]):
     """The full result of `calibrate`. The first three have the form of the statistic.
 
     Attributes
@@ -72,15 +78,18 @@ class Calibration:
     samples : int
     """
 
-    value: Any
-    observed: Any
-    dropped: Any
+    value: V
+    observed: V
+    dropped: V
     samples: int
 
 
-def _evaluate(statistic: Callable, kind: Kind, matrix: Any) -> dict[Any, np.ndarray]:
-    """A statistic's arrays by name. A single array has the name None."""
-    result = statistic(kind.matrix(matrix))
+def _evaluate(statistic: Callable, kind: Kind | None, net: Checked) -> dict[Any, np.ndarray]:
+    """A statistic's arrays by name. A single array has the name None.
+
+    The caller's own statistic gets a matrix of the caller's kind.
+    """
+    result = statistic(net if kind is None else kind.matrix(net.matrix))
     result = result._columns() if isinstance(result, Record) else result
     parts = result if isinstance(result, Mapping) else {None: result}
     try:
@@ -92,7 +101,11 @@ def _evaluate(statistic: Callable, kind: Kind, matrix: Any) -> dict[Any, np.ndar
         ) from None
 
 
-def _log_ratios(evaluate: Callable, observed: dict, sample: Any) -> np.ndarray:
+def _summaries_of_either(A: GraphLike, weighted: bool, directed: bool) -> dict[str, float]:
+    return summaries(symmetrize(A) if directed else A, weighted=weighted)
+
+
+def _log_ratios(evaluate: Callable, observed: dict, sample: Checked) -> np.ndarray:
     null = evaluate(sample)
     if [(k, v.shape) for k, v in null.items()] != [(k, v.shape) for k, v in observed.items()]:
         raise ValueError("the statistic must have the same shape for every graph")
@@ -111,6 +124,62 @@ def _in_form(values: np.ndarray, form: dict[Any, np.ndarray], kind: Kind) -> Any
     return parts.get(None, parts)
 
 
+class _Options(NullOptions, total=False):
+    directed: bool | None
+
+
+@overload
+def calibrate(
+    A: GraphLike,
+    statistic: None = ...,
+    *,
+    full_output: Literal[False] = ...,
+    **options: Unpack[_Options],
+) -> dict[str, float]: ...
+@overload
+def calibrate(
+    A: GraphLike,
+    statistic: Callable[[Any], Mapping[str, Any] | Record],
+    *,
+    full_output: Literal[False] = ...,
+    **options: Unpack[_Options],
+) -> dict[str, Any]: ...
+@overload
+def calibrate(
+    A: GraphLike,
+    statistic: Callable[[Any], float],
+    *,
+    full_output: Literal[False] = ...,
+    **options: Unpack[_Options],
+) -> float: ...
+@overload
+def calibrate(
+    A: GraphLike,
+    statistic: Callable[[Any], Any],
+    *,
+    full_output: Literal[False] = ...,
+    **options: Unpack[_Options],
+) -> Array: ...
+@overload
+def calibrate(
+    A: GraphLike, statistic: None = ..., *, full_output: Literal[True], **options: Unpack[_Options]
+) -> Calibration[dict[str, float]]: ...
+@overload
+def calibrate(
+    A: GraphLike,
+    statistic: Callable[[Any], Any],
+    *,
+    full_output: Literal[True],
+    **options: Unpack[_Options],
+) -> Calibration[Any]: ...
+@overload
+def calibrate(
+    A: GraphLike,
+    statistic: Callable[[Any], Any] | None = ...,
+    *,
+    full_output: bool,
+    **options: Unpack[_Options],
+) -> Any: ...
 @documented
 def calibrate(
     A: GraphLike,
@@ -118,7 +187,9 @@ def calibrate(
     *,
     samples: int = 100,
     model: Model = None,
+    modes: ArrayLike | None = None,
     weighted: bool = False,
+    directed: bool | None = None,
     full_output: bool = False,
     rng: Seed = None,
     client: Cluster | None = None,
@@ -128,15 +199,19 @@ def calibrate(
     """The mean of log(x(A) / x(G)) over null graphs G (Eq. 15).
 
     Samples whose value is zero or undefined are left out, and a `RuntimeWarning` says how many.
-    An observed zero gives −∞.
+    An observed zero gives −∞. The default model keeps the degrees in expectation, as in the paper,
+    so a graph without structure can get a value below zero: this is no test.
 
     Parameters
     ----------
     $A
     statistic : callable, optional
         Takes a matrix and returns a number, an array, or a mapping or record of those. It is
-        called from several threads at once. The default is `summaries`.
+        called from several threads at once. The default is `summaries`, which for a directed
+        graph ignores the direction of its links and of the samples'.
     $null
+    directed : bool, optional
+        Compare with directed graphs. The default is true for a directed `Network` or model.
     full_output : bool
         Return a `Calibration`, which holds the dropped counts, and do not warn.
     $rng
@@ -160,11 +235,17 @@ def calibrate(
     True
     """
     with execution(threads, progress):
-        ensemble = Ensemble(A, model, weighted)
-        kind = Kind() if statistic is None else ensemble.kind
-        evaluate = partial(_evaluate, statistic or partial(summaries, weighted=weighted), kind)
-        observed = evaluate(ensemble.net if statistic is None else ensemble.matrix.copy())
+        net = intake(A, weighted=weighted, instead="directed=True")
+        ensemble = Ensemble(net, model, modes, weighted=weighted, directed=directed)
+        if statistic is not None:
+            evaluate = partial(_evaluate, statistic, ensemble.kind)
+            observed = evaluate(Checked(ensemble.matrix.copy(), Kind()))
+        else:
+            default = partial(_summaries_of_either, weighted=weighted, directed=ensemble.directed)
+            evaluate = partial(_evaluate, default, None)
+            observed = evaluate(ensemble.net)
         logs, kept = ensemble.summed(partial(_log_ratios, evaluate, observed), samples, rng, client)
+    kind = Kind() if statistic is None else ensemble.kind
     seen = np.concatenate([part.ravel() for part in observed.values()])
     dropped = samples - kept.astype(np.int64)
     value, *details = (_in_form(x, observed, kind) for x in (_mean(logs, kept), seen, dropped))
@@ -192,12 +273,15 @@ class DegreeProfile:
         How many nodes each bin has.
     observed, null : dict
         For each of the six node coefficients, its mean in each bin.
+    mode : numpy.ndarray or None
+        For a two-mode network, the mode of each bin. Each mode has its own bins.
     """
 
     degree: np.ndarray
     nodes: np.ndarray
     observed: dict[str, np.ndarray]
     null: dict[str, np.ndarray]
+    mode: np.ndarray | None = None
 
     def to_frame(self) -> Any:
         """A pandas data frame with a row for each bin."""
@@ -205,11 +289,14 @@ class DegreeProfile:
 
         null = {f"null_{name}": values for name, values in self.null.items()}
         index = pd.Index(self.degree, name="degree")
+        if self.mode is not None:
+            index = pd.MultiIndex.from_arrays([self.mode, self.degree], names=["mode", "degree"])
         return pd.DataFrame({"nodes": self.nodes, **self.observed, **null}, index=index)
 
 
-def _sums_by_bin(bins: np.ndarray, weighted: bool, matrix: Any) -> np.ndarray:
-    (values,) = plain_coefficients(matrix, ("node",), weighted, parts=True)
+def _sums_by_bin(bins: np.ndarray, weighted: bool, net: Checked) -> np.ndarray:
+    (values,) = plain_coefficients(net, ("node",), weighted, parts=True)
+    bins = np.resize(bins, net.n)
     terms = np.nan_to_num(values), np.isfinite(values)
     return np.array([[np.bincount(bins, row, minlength=1) for row in term] for term in terms])
 
@@ -220,6 +307,7 @@ def degree_profile(
     *,
     samples: int = 100,
     model: Model = None,
+    modes: ArrayLike | None = None,
     weighted: bool = False,
     rng: Seed = None,
     client: Cluster | None = None,
@@ -228,7 +316,7 @@ def degree_profile(
 ) -> DegreeProfile:
     """Mean node coefficients by logarithmic degree bin, observed and null (Fig. 5).
 
-    A node of a null graph counts in the bin of its observed degree.
+    A node of a null graph counts in the bin of its observed degree and its mode.
 
     Parameters
     ----------
@@ -254,11 +342,13 @@ def degree_profile(
     (array([ 1,  2,  4,  8, 16]), array([ 1, 17, 11,  3,  2]))
     """
     with execution(threads, progress):
-        ensemble = Ensemble(A, model, weighted)
-        bins = degree_bins(ensemble.degrees)
+        ensemble = Ensemble(A, model, modes, weighted=weighted)
+        bins = ensemble.by_mode(doublings := degree_bins(ensemble.degrees))
         measure = partial(_sums_by_bin, bins, weighted)
-        sums = measure(ensemble.net), ensemble.summed(measure, samples, rng, client)
-    used, nodes = np.unique(bins[bins > 0], return_counts=True)
+        sums = measure(ensemble.net), ensemble.summed(measure, samples, rng, client, additive=True)
+    linked = np.flatnonzero(doublings)
+    used, first, nodes = np.unique(bins[linked], return_index=True, return_counts=True)
     names = [field.name for field in fields(Coefficients)[len(fields(Record)) :]]
     observed, null = (dict(zip(names, _mean(*s)[:, used], strict=True)) for s in sums)
-    return DegreeProfile(2 ** (used - 1), nodes, observed, null)
+    mode = None if ensemble.net.modes is None else ensemble.net.modes[linked[first]]
+    return DegreeProfile(2 ** (doublings[linked[first]] - 1), nodes, observed, null, mode)

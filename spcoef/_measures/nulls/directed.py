@@ -27,7 +27,7 @@ _UNLINKED = np.reshape([-np.inf, 0, 0], (3, 1, 1))
 
 
 class _Rectangle(NamedTuple):
-    """The pairs left to chance, and for the rows and then the columns, all links and forced ones."""
+    """The pairs left to chance; for the rows and then the columns, all links and forced ones."""
 
     free: np.ndarray
     totals: np.ndarray
@@ -63,7 +63,9 @@ class _Point:
             return x + scale * np.concatenate([V @ y[rows:], y[:rows] @ V])
 
         operator = LinearOperator((len(scale),) * 2, hessian, dtype=float)
-        return scale * cg(operator, scale * (self.totals - self.expected), rtol=1e-3, maxiter=200)[0]
+        return (
+            scale * cg(operator, scale * (self.totals - self.expected), rtol=1e-3, maxiter=200)[0]
+        )
 
 
 def _fit(

@@ -1,63 +1,156 @@
 """An observed graph together with the null model that it is compared with."""
 
 from collections.abc import Callable
-from typing import Any, Literal, Protocol
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal, TypedDict, get_args
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import ArrayLike
 
-from spcoef._base.aliases import Seed
+from spcoef._base.aliases import Cluster, GraphLike, Seed
 from spcoef._base.arguments import one_of
 from spcoef._base.csr import with_data
-from spcoef._base.intake import intake
+from spcoef._base.intake import Checked, intake
+from spcoef._base.kinds import Kind
+from spcoef._base.threads import Progress
 from spcoef._engine.memory.graph import MemoryGraph
-from spcoef._engine.trials import summed_trials
+from spcoef._engine.trials import summed_batches, summed_trials
 from spcoef._measures.cycles.levels import coefficient_values, counts_of
 
-from .models import fit_ubcm, fit_uecm
-from .rewiring import Rewiring
+from .choice import Model, Needs, chosen_model, is_for_directed, unweighted_model_error
+from .models import ConfigurationModel
+from .modes import with_modes
+from .sampling import Draws
 
-_MODELS: dict[str, Callable] = {"ubcm": fit_ubcm, "uecm": fit_uecm, "rewire": Rewiring}
+# Small samples are measured side by side as one graph, up to so many nodes and entries. Python's
+# share of the time is then paid once for them all, and it is the share that threads cannot overlap.
+_BATCH_SIZE = 140_000
+_MOST_IN_A_BATCH = 10
+
+Measure = Callable[[Checked], np.ndarray]
+Alternative = Literal["greater", "less"]
 
 
-class Sampler(Protocol):
-    def sample(self, *, rng: np.random.Generator) -> Any: ...
+class NullOptions(TypedDict, total=False):
+    """The keywords that say how to sample, for overloads."""
+
+    samples: int
+    model: Model
+    modes: ArrayLike | None
+    weighted: bool
+    rng: Seed
+    client: Cluster | None
+    threads: int | None
+    progress: Progress
 
 
-Model = Literal["ubcm", "uecm", "rewire"] | Sampler | None
+def sign_of(alternative: Alternative) -> int:
+    """What turns the tested side into the high one."""
+    return 1 if one_of("alternative", alternative, get_args(Alternative)) == "greater" else -1
+
+
+def rank_p_value(extreme: Any, nulls: Any) -> Any:
+    """The observed value counts as one more null, so the result is valid and never 0."""
+    return (1 + extreme) / (1 + nulls)
+
+
+def _without_weights(matrix: sp.csr_array) -> sp.csr_array:
+    return with_data(matrix, np.ones(matrix.nnz, np.int64))
+
+
+def _with_modes_of(net: Checked, model: Model) -> Checked:
+    """A fitted two-mode model brings its modes."""
+    if not isinstance(model, ConfigurationModel):
+        return net
+    if (n := len(model.expected_degrees)) != net.n:
+        raise ValueError(f"the model's graphs have shape {n, n}, and A has {net.matrix.shape}")
+    if model.modes is None or net.modes is None:
+        return with_modes(net, model.modes)
+    if len(np.unique(model.modes == net.modes)) > 1:
+        raise ValueError("the model was fitted with other modes than this graph has")
+    return net
+
+
+def _own_trial(
+    model: Draws, weighted: bool, measure: Measure, generators: list[np.random.Generator]
+) -> np.ndarray:
+    return measure(Checked(model._side_by_side(generators, weighted), Kind()))
+
+
+def _foreign_trial(
+    model: Any, n: int, weighted: bool, measure: Measure, generator: np.random.Generator
+) -> tuple[np.ndarray, bool]:
+    """The measure of a sample, and whether it had weights."""
+    sample = intake(model.sample(rng=generator), weighted=weighted)
+    matrix = sample.in_memory()
+    if sample.n != n:
+        raise ValueError(f"the model's graphs have shape {matrix.shape}, and A has {n, n}")
+    shown = matrix if weighted else _without_weights(matrix)
+    return measure(replace(sample, matrix=shown, kind=Kind(), kept=None)), (shown.data != 1).any()
 
 
 class Ensemble:
-    def __init__(self, A: Any, model: Any, weighted: bool) -> None:
-        self.net = net = intake(A, weighted=weighted)
-        matrix, self.kind = net.simple(weighted=weighted), net.kind
+    """The graph and its samples have weights only if ``weighted``, whatever the model has.
+
+    ``directed=None`` is for calls that take either kind, and leaves it to the graph and the model.
+    """
+
+    def __init__(
+        self,
+        A: GraphLike | Checked,
+        model: Model,
+        modes: ArrayLike | None,
+        *,
+        weighted: bool = False,
+        directed: bool | None = False,
+        exact: bool = False,
+    ) -> None:
+        self.weighted = weighted = bool(weighted)
+        net = intake(A, weighted=weighted)
+        if directed is None:
+            directed = net.is_directed(None) or is_for_directed(model)
+        matrix = net.simple(directed=directed, weighted=weighted)
+        self.net = net = _with_modes_of(with_modes(net, modes), model)
+        self.directed, self.kind = bool(directed), net.kind
         self.degrees = np.diff(matrix.indptr).astype(np.int64)
-        # Without weights, the observed graph must look like the samples.
-        self.matrix = matrix if weighted else with_data(matrix, np.ones(matrix.nnz, np.int64))
-        if not hasattr(model, "sample"):
-            choices = ("uecm",) if weighted else ("ubcm", "rewire")
-            name = one_of("model", choices[0] if model is None else model, choices)
-            model = _MODELS[name](matrix if name == "rewire" else net)
-        self.model = model
+        self.matrix = matrix if weighted else _without_weights(matrix)
+        self.model, self.name = chosen_model(net, model, Needs(weighted, self.directed, exact))
 
-    def summed(self, measure: Callable[[Any], Any], samples: int, rng: Seed, client: Any) -> Any:
-        model, shape = self.model, self.matrix.shape
+    def by_mode(self, classes: np.ndarray) -> np.ndarray:
+        """Classes of nodes, split so that none mixes the modes; the second mode comes last."""
+        modes = self.net.modes
+        return (
+            classes if modes is None else classes + (classes.max(initial=0) + 1) * modes.astype(int)
+        )
 
-        def trial(generator: np.random.Generator) -> Any:
-            sample = model.sample(rng=generator)
-            if sample.shape != shape:
-                raise ValueError(f"the model's graphs have shape {sample.shape}, and A has {shape}")
-            return measure(
-                sample
-                if isinstance(sample, sp.csr_array)
-                else intake(sample, weighted=True).in_memory()
-            )
-
-        return summed_trials(trial, samples, rng, client)
+    def summed(
+        self,
+        measure: Measure,
+        samples: int,
+        rng: Seed,
+        client: Cluster | None,
+        *,
+        additive: bool = False,
+    ) -> np.ndarray:
+        """The sum over samples. An ``additive`` measure may get several side by side."""
+        n, model = self.net.n, self.model
+        if isinstance(model, Draws):
+            most = min(_BATCH_SIZE // (1 + n + self.matrix.nnz), _MOST_IN_A_BATCH)
+            trials = partial(_own_trial, model, self.weighted, measure)
+            return summed_batches(trials, max(most * additive, 1), samples, rng, client)
+        trial = partial(_foreign_trial, model, n, self.weighted, measure)
+        total, had_weights = summed_trials(
+            trial, samples, rng, client, lambda a, b: (a[0] + b[0], a[1] or b[1])
+        )
+        if not had_weights and (self.matrix.data != 1).any():
+            raise unweighted_model_error(model)
+        return total
 
 
 def plain_coefficients(
-    A: Any, levels: tuple[str, ...], weighted: bool, parts: bool = False
+    A: GraphLike | Checked, levels: tuple[str, ...], weighted: bool, parts: bool = False
 ) -> list[np.ndarray]:
     """For each level, the coefficients as the rows of an array, all from one census."""
     graph = MemoryGraph(A, weighted=weighted)

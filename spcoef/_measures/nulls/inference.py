@@ -1,26 +1,45 @@
 """P-values of the structural coefficients, and the diversity index built on them."""
 
-import warnings
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, NamedTuple, TypeVar, Unpack, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from spcoef._base.aliases import LEVELS, Cluster, GraphLike, Level, Seed
-from spcoef._base.arguments import fraction, one_of
+from spcoef._base.aliases import LEVELS, Array, Cluster, GraphLike, Level, Matrix, Seed
+from spcoef._base.arguments import fraction, one_of, warn
 from spcoef._base.csr import entry_rows, link_ends, with_data
 from spcoef._base.docstrings import documented
-from spcoef._base.intake import intake
 from spcoef._base.records import Record, RecordIndex
 from spcoef._base.threads import Progress, execution
-from spcoef._kernels.selecting import count_reaching
 
-from .ensemble import Ensemble, Model, degree_bins, plain_coefficients
+from .choice import Model
+from .ensemble import Alternative, Ensemble, NullOptions, degree_bins, rank_p_value, sign_of
+from .pools import Pools
+
+V = TypeVar("V", covariant=True)
+NAMES: tuple[Literal["similarity", "complementarity"], ...] = ("similarity", "complementarity")
+
+
+class Comparison(NamedTuple):
+    """What a test saw, for its table and figure. An item is a node, an edge i < j or the graph.
+
+    ``degrees`` has a node's degree, or the sum of an edge's two. The next three have a row for
+    each coefficient.
+    """
+
+    degrees: np.ndarray
+    observed: np.ndarray
+    null_mean: np.ndarray
+    null_std: np.ndarray
+    modes: np.ndarray | None
+    alpha: float
+    alternative: Alternative
+    model: str
 
 
 @dataclass(frozen=True, eq=False)
-class Significance(Record):
+class Significance(Record, Generic[V]):
     """P-values, each a vector, a matrix on the links or a scalar.
 
     Attributes
@@ -32,10 +51,14 @@ class Significance(Record):
     level : str
     """
 
-    similarity: Any
-    complementarity: Any
-    raw_similarity: Any
-    raw_complementarity: Any
+    similarity: V
+    complementarity: V
+    raw_similarity: V
+    raw_complementarity: V
+    _comparison: Comparison | None = field(default=None, repr=False)
+
+    def _columns(self) -> dict[str, Any]:
+        return {name: x for name, x in super()._columns().items() if name != "_comparison"}
 
 
 def two_stage_fdr(p: np.ndarray, alpha: float) -> np.ndarray:
@@ -50,27 +73,6 @@ def two_stage_fdr(p: np.ndarray, alpha: float) -> np.ndarray:
     return adjusted
 
 
-def _pooled_values(classes: np.ndarray, level: str, weighted: bool, sign: int, matrix: Any) -> Any:
-    """Both coefficients of each item as pool + i·value, which sorts by pool and then by value."""
-    net = intake(matrix, weighted=weighted)
-    matrix, values = net.matrix, plain_coefficients(net, (level,), weighted)[0]
-    pools = classes if level == "node" else np.zeros(1)
-    if level == "edge":
-        ends = classes[np.array(link_ends(matrix, directed=False))]
-        pools = ends.min(axis=0) * (classes.max(initial=0) + 1) + ends.max(axis=0)
-        values = values[:, entry_rows(matrix) < matrix.indices]
-    # Sums of weights that are equal in theory differ by rounding, and must still tie.
-    return pools + 1j * (sign * (values.round(12) if weighted else values))
-
-
-def _count_nulls(measure: Any, observed: list[np.ndarray], sample: Any) -> np.ndarray:
-    """For each observed value, the null values of its pool that reach it, and all of them."""
-    counts = np.zeros((2, sum(map(len, observed))), np.int64)
-    for seen, null, first in zip(observed, measure(sample), (0, len(observed[0])), strict=True):
-        count_reaching(seen, null, counts[0, first:], counts[1, first:])
-    return counts
-
-
 def _on_links(values: np.ndarray, ensemble: Ensemble) -> Any:
     """Values of the edges i < j in canonical order, as an edge result."""
     matrix = ensemble.matrix
@@ -80,6 +82,35 @@ def _on_links(values: np.ndarray, ensemble: Ensemble) -> Any:
     return ensemble.kind.matrix(with_data(matrix, data))
 
 
+def _item_degrees(ensemble: Ensemble, level: Level) -> np.ndarray:
+    if level == "edge":
+        return ensemble.degrees[np.array(link_ends(ensemble.matrix, directed=False))].sum(axis=0)
+    return ensemble.degrees if level == "node" else np.zeros(1)
+
+
+class _TestOptions(NullOptions, total=False):
+    alpha: float
+    alternative: Alternative
+    method: Literal["rank", "percentile"]
+    pool: Literal["degree", "log_degree"]
+
+
+@overload
+def significance(
+    A: GraphLike, *, level: Literal["node"] = ..., **options: Unpack[_TestOptions]
+) -> Significance[Array]: ...
+@overload
+def significance(
+    A: GraphLike, *, level: Literal["edge"], **options: Unpack[_TestOptions]
+) -> Significance[Matrix]: ...
+@overload
+def significance(
+    A: GraphLike, *, level: Literal["graph"], **options: Unpack[_TestOptions]
+) -> Significance[float]: ...
+@overload
+def significance(
+    A: GraphLike, *, level: Level, **options: Unpack[_TestOptions]
+) -> Significance[Any]: ...
 @documented
 def significance(
     A: GraphLike,
@@ -87,22 +118,25 @@ def significance(
     level: Level = "node",
     samples: int = 100,
     alpha: float = 0.05,
-    alternative: Literal["greater", "less"] = "greater",
+    alternative: Alternative = "greater",
     method: Literal["rank", "percentile"] = "rank",
     pool: Literal["degree", "log_degree"] = "degree",
     model: Model = None,
+    modes: ArrayLike | None = None,
     weighted: bool = False,
     rng: Seed = None,
     client: Cluster | None = None,
     threads: int | None = None,
     progress: Progress = False,
-) -> Significance:
+) -> Significance[Any]:
     """P-values of similarity and complementarity under a null model.
 
-    A node is compared with the null values of all nodes of its observed degree, and an edge with
-    those of all null edges between nodes of its two observed degrees. The p-values of each
-    coefficient get the two-stage correction of Benjamini, Krieger and Yekutieli. The graph level
-    has one test for each coefficient, which is not adjusted.
+    A node is compared with the null values of all nodes of its observed degree and mode, and an
+    edge with those of all null edges between nodes like its own two. The p-values of each
+    coefficient get the two-stage correction of Benjamini, Krieger and Yekutieli.
+
+    The graph level has one test for each coefficient, which is not adjusted. Its default model is
+    "rewire", because the models that let degrees vary raise the coefficients of the whole graph.
 
     Parameters
     ----------
@@ -143,39 +177,43 @@ def significance(
     one_of("method", method, ("rank", "percentile"))
     one_of("pool", pool, ("degree", "log_degree"))
     alpha = fraction("alpha", alpha, strict=True)
-    sign = 1 if one_of("alternative", alternative, ("greater", "less")) == "greater" else -1
+    sign = sign_of(alternative)
     with execution(threads, progress):
-        ensemble = Ensemble(A, model, weighted)
+        ensemble = Ensemble(A, model, modes, weighted=weighted, exact=level == "graph")
         classes = ensemble.degrees if pool == "degree" else degree_bins(ensemble.degrees)
-        measure = partial(_pooled_values, classes, level, weighted, sign)
-        values = measure(ensemble.net)
-        tested = [np.argsort(row)[: np.count_nonzero(~np.isnan(row))] for row in values]
-        observed = [row[order] for row, order in zip(values, tested, strict=True)]
-        count = partial(_count_nulls, measure, observed)
-        extreme, nulls = ensemble.summed(count, samples, rng, client)
-    if short := np.count_nonzero((1 + nulls) * alpha < 1):
-        warnings.warn(
-            f"too few samples: {short} of {len(nulls)} p-values rest on fewer than the "
+        pools = Pools(ensemble.net, ensemble.by_mode(classes), level, ensemble.weighted, sign)
+        sums = ensemble.summed(pools.tally, samples, rng, client, additive=level != "graph")
+    (extreme, nulls, mean, std), tested = pools.ranks(sums), ~np.isnan(pools.observed)
+    if short := np.count_nonzero((1 + nulls[tested]) * alpha < 1):
+        warn(
+            f"too few samples: {short} of {tested.sum()} p-values rest on fewer than the "
             f"{int(np.ceil(1 / alpha)) - 1} null values that alpha={alpha} needs; raise samples",
             RuntimeWarning,
-            stacklevel=2,
         )
     if method == "rank":
-        p = (1 + extreme) / (1 + nulls)
+        p = rank_p_value(extreme, nulls)
     else:
         p = (100 - 100 * (nulls - extreme) // np.maximum(nulls, 1)) / 100
-    raw = np.full(values.shape, np.nan)
-    raw[0, tested[0]], raw[1, tested[1]] = np.split(p, [len(tested[0])])
+    raw = np.where(tested, p, np.nan)
     if level == "graph":
-        return Significance(level, RecordIndex.of(ensemble.net), *raw.ravel().tolist() * 2)
-    rows = [*(two_stage_fdr(row, alpha) for row in raw), *raw]
-    if level == "node":
-        return Significance(level, RecordIndex.of(ensemble.net), *map(ensemble.kind.dense, rows))
-    return Significance(
-        level,
-        RecordIndex.of(ensemble.net, ensemble.matrix),
-        *(_on_links(row, ensemble) for row in rows),
+        values: list[Any] = raw.ravel().tolist() * 2
+    else:
+        rows = [*(two_stage_fdr(row, alpha) for row in raw), *raw]
+        values = [
+            _on_links(x, ensemble) if level == "edge" else ensemble.kind.dense(x) for x in rows
+        ]
+    seen = Comparison(
+        _item_degrees(ensemble, level),
+        pools.observed,
+        mean,
+        std,
+        modes=ensemble.net.modes,
+        alpha=alpha,
+        alternative=alternative,
+        model=ensemble.name,
     )
+    index = RecordIndex.of(ensemble.net, ensemble.matrix if level == "edge" else None)
+    return Significance(level, index, *[*values, seen])
 
 
 @dataclass(frozen=True)
@@ -197,7 +235,7 @@ class Diversity:
     neither: float
 
 
-def diversity_of(result: Significance, alpha: float) -> Diversity:
+def diversity_of(result: Significance[Any], alpha: float) -> Diversity:
     s, c = (np.from_dlpack(p) <= alpha for p in (result.similarity, result.complementarity))
     if not len(s):
         return Diversity(*[np.nan] * 5)
@@ -216,6 +254,7 @@ def structural_diversity(
     samples: int = 200,
     method: Literal["rank", "percentile"] = "rank",
     model: Model = None,
+    modes: ArrayLike | None = None,
     weighted: bool = False,
     rng: Seed = None,
     client: Cluster | None = None,
@@ -253,12 +292,14 @@ def structural_diversity(
     >>> spcoef.structural_diversity(nx.connected_caveman_graph(10, 6), rng=0)
     Diversity(index=0.0, similarity=1.0, complementarity=0.0, both=0.0, neither=0.0)
     """
-    null: dict[str, Any] = {
+    null: NullOptions = {
         "samples": samples,
         "model": model,
+        "modes": modes,
         "weighted": weighted,
         "rng": rng,
         "client": client,
+        "threads": threads,
+        "progress": progress,
     }
-    result = significance(A, alpha=alpha, method=method, threads=threads, progress=progress, **null)
-    return diversity_of(result, alpha)
+    return diversity_of(significance(A, alpha=alpha, method=method, **null), alpha)

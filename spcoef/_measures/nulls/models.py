@@ -9,10 +9,10 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from spcoef._base.aliases import By, GraphLike, Nodes, Seed
+from spcoef._base.aliases import By, GraphLike, Nodes
 from spcoef._base.arguments import fraction, whole_number
 from spcoef._base.budget import require_memory
-from spcoef._base.csr import from_edges, with_data
+from spcoef._base.csr import with_data
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.labels import Directory
@@ -21,11 +21,11 @@ from spcoef._base.selection import positions, warn_of_integer_labels
 from spcoef._kernels.null_graphs import Side
 
 from .degrees import checked_degrees, forced_levels
-from .sampling import Parameters, drawn_links, side_of
+from .sampling import Draws, Parameters, drawn_links, side_of
 from .solver import Classes, pair_terms, solve
 
 
-class ConfigurationModel:
+class ConfigurationModel(Draws):
     """Random graphs with independent links, fitted to degrees and perhaps to strengths.
 
     `fit_ubcm`, `fit_uecm`, `fit_bicm` and `fit_dbcm` make one.
@@ -65,7 +65,9 @@ class ConfigurationModel:
         fitted = np.repeat([[-np.inf], [-np.inf], [0], [0]], len(degrees), axis=1)
         self._levels = np.zeros(len(degrees))
         if len(linked):
-            self._levels[linked] = forced_levels(degrees[linked]) if levels is None else levels[linked]
+            self._levels[linked] = (
+                forced_levels(degrees[linked]) if levels is None else levels[linked]
+            )
             one = linked[first]
             modes = None if self.modes is None else self.modes[one]
             classes = Classes(sizes, degrees[one], excess[one], self._levels[one], modes)
@@ -145,17 +147,15 @@ class ConfigurationModel:
         odds, excess = self._terms(rows, by)
         return expit(odds) * (1 + excess)
 
-    def sample(self, *, rng: Seed = None) -> sp.csr_array:
-        """Draw a graph on all n nodes, exactly, in time linear in its nodes and links."""
-        generator, links = np.random.default_rng(rng), self.expected_degrees.sum() / 2
+    def _draw(self, rng: np.random.Generator) -> tuple[int, np.ndarray, np.ndarray | None]:
+        links = self.expected_degrees.sum() / 2
         require_memory(LINK_BYTES * links, f"a sample of {links:,.0f} links", "fit a smaller graph")
-        i, j = drawn_links(self._blocks, links, generator)
-        weights = self._weights(i, j, generator) if self.weighted else None
-        return from_edges(len(self._a), i, j, directed=self.directed, weights=weights)
+        ends = drawn_links(self._blocks, links, rng)
+        return len(self._a), ends, self._weights(ends, rng) if self.weighted else None
 
-    def _weights(self, i: np.ndarray, j: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _weights(self, ends: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Weights for pairs that are linked."""
-        return rng.geometric(-np.expm1(self._b[i] + self._b[j]))
+        return rng.geometric(-np.expm1(self._b[ends].sum(axis=0)))
 
 
 def checked_limits(tol: float, maxiter: int) -> tuple[float, int]:

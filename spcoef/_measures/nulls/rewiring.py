@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from spcoef._base.aliases import GraphLike, GraphResult, Seed
 from spcoef._base.arguments import warn_unused, whole_number
-from spcoef._base.csr import entry_rows, from_edges, link_ends, offsets, placed, sort_keys, with_data
+from spcoef._base.csr import entry_rows, link_ends, offsets, placed, sort_keys, with_data
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution, run_rows
@@ -20,6 +20,7 @@ from spcoef._kernels.mutual_swaps import Stubs
 
 from .models import ConfigurationModel
 from .modes import with_modes
+from .sampling import Draws
 
 SWAPS = 30
 # Up to this many linked pairs, the chain that keeps mutual links also takes detours.
@@ -52,7 +53,7 @@ def _stubs_of(matrix: sp.csr_array, modes: np.ndarray | None) -> Stubs:
 
 
 @dataclass(frozen=True)
-class Rewiring:
+class Rewiring(Draws):
     """A null model that rewires one graph.
 
     With ``strengths``, it is that weighted model given the exact degrees: the model's ratios q
@@ -66,23 +67,22 @@ class Rewiring:
     keep_mutual: bool = False
     strengths: ConfigurationModel | None = None
 
-    def sample(self, *, rng: Seed = None) -> sp.csr_array:
-        generator, directed = np.random.default_rng(rng), bool(self.directed)
+    def _draw(self, rng: np.random.Generator) -> tuple[int, np.ndarray, np.ndarray | None]:
+        directed = bool(self.directed)
         source, target = link_ends(self.matrix, directed or self.modes is not None)
-        if self.keep_mutual:
-            ends = self._traded(generator) if len(source) else (source, target)
+        if self.keep_mutual and len(source):
+            ends = self._traded(rng)
         elif self.modes is None:
-            ends = self._swapped(source, target, directed, generator)
-        else:  # links that leave one mode only trade their targets
+            ends = self._swapped(source, target, directed, rng)
+        else:  # links that leave one mode only exchange their targets
             leaving = (self.modes[source] == mode for mode in range(1 + directed))
-            ends = np.hstack([self._swapped(source[k], target[k], True, generator) for k in leaving])
-        i, j = ends
-        weights = None if self.strengths is None else self.strengths._weights(i, j, generator)
-        return from_edges(self.matrix.shape[0], i, j, directed=directed, weights=weights)
+            ends = np.hstack([self._swapped(source[k], target[k], True, rng) for k in leaving])
+        weights = None if self.strengths is None else self.strengths._weights(ends, rng)
+        return self.matrix.shape[0], ends, weights
 
     def _swapped(
         self, source: np.ndarray, target: np.ndarray, directed: bool, rng: np.random.Generator
-    ) -> Any:
+    ) -> np.ndarray:
         ends, table = np.column_stack([source, target]).astype(np.uint32), _empty_table(len(source))
         null_graphs.fill_table(table, ends, directed)
         ptr = offsets(np.bincount(source, minlength=self.matrix.shape[0]))
@@ -92,7 +92,7 @@ class Rewiring:
         _run(null_graphs.swap_links, steps, ends, ptr, table, directed, heavy, rng)
         return ends.T
 
-    def _traded(self, rng: np.random.Generator) -> Any:
+    def _traded(self, rng: np.random.Generator) -> np.ndarray:
         stubs = _stubs_of(self.matrix, self.modes)
         links = len(stubs.twin) // 2
         table = _empty_table(links)
@@ -104,9 +104,11 @@ class Rewiring:
             linked = np.zeros((2 * links, 2 * links), np.int64)
             linked[owner, owner[stubs.twin]] = 1
             path = np.empty((2 * _MOST_FOR_DETOURS, 2), np.int64)
-            mutual_swaps.take_detours(20 * self.swaps, stubs._replace(owner=owner), linked, path, rng)
+            mutual_swaps.take_detours(
+                20 * self.swaps, stubs._replace(owner=owner), linked, path, rng
+            )
         leaves = stubs.group % 3 != mutual_swaps.IN
-        return stubs.owner[leaves], stubs.owner[stubs.twin[leaves]]
+        return stubs.owner[np.array([np.flatnonzero(leaves), stubs.twin[leaves]])]
 
 
 @documented

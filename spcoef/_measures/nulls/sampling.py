@@ -1,10 +1,35 @@
-"""Draw the independent links of a fitted model, in time linear in their number."""
+"""Draw samples: the independent links of a fitted model, and the matrix of any model's links."""
 
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
+from spcoef._base.aliases import Seed
+from spcoef._base.csr import from_edges
 from spcoef._kernels.null_graphs import Side, draw_links
+
+
+class Draws(ABC):
+    """A null model of this package. Its samples need no checks."""
+
+    directed: bool
+
+    @abstractmethod
+    def _draw(self, rng: np.random.Generator) -> tuple[int, np.ndarray, np.ndarray | None]:
+        """The number of nodes, the sources and targets as two rows, and any weights."""
+
+    def _side_by_side(self, generators: list[np.random.Generator], weighted: bool) -> sp.csr_array:
+        """A sample from each generator, as the parts of one graph."""
+        sizes, ends, values = zip(*map(self._draw, generators), strict=True)
+        i, j = np.hstack([part + k * sizes[0] for k, part in enumerate(ends)])
+        weights = np.hstack(values) if weighted and values[0] is not None else None
+        return from_edges(sum(sizes), i, j, directed=self.directed, weights=weights)
+
+    def sample(self, *, rng: Seed = None) -> sp.csr_array:
+        """Draw a graph on all n nodes, in time linear in its nodes and links."""
+        return self._side_by_side([np.random.default_rng(rng)], True)
 
 
 class Parameters(NamedTuple):

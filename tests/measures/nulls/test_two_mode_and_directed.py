@@ -89,7 +89,10 @@ def test_exactly_the_forced_links_are_certain(seed):
 )
 def test_samples_follow_the_fitted_probabilities(fit):
     model, rng, count = pickle.loads(pickle.dumps(fit())), np.random.default_rng(0), 2000
-    draws, p = np.array([model.sample(rng=rng).toarray() for _ in range(count)]), fit().probabilities()
+    draws, p = (
+        np.array([model.sample(rng=rng).toarray() for _ in range(count)]),
+        fit().probabilities(),
+    )
     assert (np.abs((draws > 0).mean(axis=0) - p) <= 4.5 * np.sqrt(p * (1 - p) / count) + 1e-3).all()
     assert_allclose(draws.sum(axis=2).mean(axis=0), model.expected_weights().sum(axis=1), rtol=0.1)
     links = (draws > 0).sum(axis=(1, 2))

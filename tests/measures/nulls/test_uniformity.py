@@ -31,7 +31,9 @@ def all_alike(A, directed, mutual=False, modes=None):
         for B, state in zip(grown, states * len(found), strict=True):
             B[i, j], B[j, i] = state
         gaps = (wanted - kept(B, mutual) for B in grown)
-        found = [B for B, gap in zip(grown, gaps, strict=True) if gap.min() >= 0 == gap[:, done].sum()]
+        found = [
+            B for B, gap in zip(grown, gaps, strict=True) if gap.min() >= 0 == gap[:, done].sum()
+        ]
     return found
 
 
@@ -51,13 +53,17 @@ def from_rows(text):
 
 def two_mode(text):
     B = from_rows(text)
-    return sp.block_array([[None, sp.coo_array(B)], [B.T, None]]).toarray(), np.repeat([0, 1], B.shape)
+    return sp.block_array([[None, sp.coo_array(B)], [B.T, None]]).toarray(), np.repeat(
+        [0, 1], B.shape
+    )
 
 
 @pytest.mark.parametrize("rows", ["1110 1100 0011", "100 010 001", "110 101 011 100"])
 def test_two_mode_swaps(rows):
     A, modes = two_mode(rows)
-    assert_follows(lambda rng: spcoef.rewire(A, modes=modes, rng=rng), all_alike(A, False, modes=modes))
+    assert_follows(
+        lambda rng: spcoef.rewire(A, modes=modes, rng=rng), all_alike(A, False, modes=modes)
+    )
 
 
 @pytest.mark.parametrize("mutual", [False, True])

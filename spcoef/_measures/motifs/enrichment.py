@@ -1,0 +1,194 @@
+"""Motif counts against those of null graphs."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from functools import partial
+from math import copysign, inf, nan, sqrt
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spcoef._base.aliases import Cluster, GraphLike, Seed
+from spcoef._base.arguments import one_of, whole_number
+from spcoef._base.docstrings import documented
+from spcoef._base.intake import Checked, intake
+from spcoef._base.threads import Progress, execution
+from spcoef._measures.nulls.choice import Model
+from spcoef._measures.nulls.ensemble import Alternative, Ensemble, rank_p_value, sign_of
+
+from .counts import motif_counts
+from .shapes import DIRECTED, UNDIRECTED, Motif
+from .triads import CONNECTED, TRIADS, Triad, triad_census
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class MotifSignificance:
+    """One motif's count, against its counts in null graphs.
+
+    Attributes
+    ----------
+    observed : int
+    mean, std : float
+        Of the null counts.
+    z : float
+        (observed − mean) / std. If the null counts are all equal it is infinite, or NaN where the
+        observed count equals them too, as for a motif that the degrees fix.
+    p : float
+        (1 + null counts at least as extreme) / (1 + samples), not adjusted for the other motifs.
+    profile : float
+        z over the length of the vector of all the call's z-scores. A NaN counts as 0, and an
+        infinite one as if a single sample had differed by one copy.
+    """
+
+    observed: int
+    mean: float
+    std: float
+    z: float
+    p: float
+    profile: float
+
+    def __repr__(self) -> str:
+        return (
+            f"MotifSignificance(observed={self.observed}, mean={self.mean:.1f}, "
+            f"std={self.std:.1f}, z={self.z:.1f}, p={self.p:.2g}, profile={self.profile:.2f})"
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas data frame with one row."""
+        import pandas as pd
+
+        return pd.DataFrame([asdict(self)])
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(index=False, float_format="{:,.3f}".format)
+
+
+class MotifTable(dict[str, MotifSignificance]):
+    """From each motif to its record."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas data frame with a row for each motif."""
+        import pandas as pd
+
+        index = pd.Index(list(self), name="motif")
+        columns = [field.name for field in fields(MotifSignificance)]
+        return pd.DataFrame(list(map(asdict, self.values())), index, columns)
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(float_format="{:,.3f}".format)
+
+
+def _wanted(motifs: str | Sequence[str] | None, directed: bool) -> list[Any]:
+    if motifs is None:
+        return list(CONNECTED if directed else UNDIRECTED)
+    names, arrows = (
+        dict.fromkeys([motifs] if isinstance(motifs, str) else motifs),
+        [*TRIADS, *DIRECTED],
+    )
+    if not directed and (wrong := [name for name in names if name in arrows]):
+        raise ValueError(f"{wrong[0]!r} is a directed motif; pass directed=True")
+    return [one_of("each motif", name, arrows if directed else UNDIRECTED) for name in names]
+
+
+def _counts(names: list[Any], directed: bool, induced: bool, net: Checked) -> np.ndarray:
+    """Python integers, which keep the sums of their squares exact."""
+    graph: Any = net
+    found = triad_census(graph) if set(names) & set(TRIADS) else {}
+    if others := [name for name in names if name not in TRIADS]:
+        found |= motif_counts(graph, directed=directed, induced=induced, motifs=others)
+    return np.array([found[name] for name in names], object)
+
+
+def _deviations(count: Any, observed: np.ndarray, sign: int, sample: Checked) -> np.ndarray:
+    gaps = count(sample) - observed
+    return np.array([gaps, gaps * gaps, sign * gaps >= 0], object)
+
+
+@documented
+def motif_significance(
+    A: GraphLike,
+    *,
+    directed: bool | None = None,
+    motifs: Motif | Triad | Sequence[Motif | Triad] | None = None,
+    induced: bool = False,
+    model: Model = None,
+    modes: ArrayLike | None = None,
+    samples: int = 100,
+    alternative: Alternative = "greater",
+    rng: Seed = None,
+    client: Cluster | None = None,
+    threads: int | None = None,
+    progress: Progress = False,
+) -> MotifTable:
+    """The z-score and p-value of each motif under a null model, and the significance profile.
+
+    With z = (observed − null mean) / null deviation, the profile is z / √Σz² over the motifs of the
+    call. It can be compared between networks of different sizes, which z cannot.
+
+    Parameters
+    ----------
+    $A
+    directed : bool, optional
+        Whether links have a direction. The default is true for a directed `Network` or model.
+    motifs : str or sequence of str, optional
+        Codes of `triad_census`, or names of `motif_counts`. The default is the 13 connected triads
+        of a directed graph, and the nine motifs of an undirected one.
+    induced : bool
+        Count undirected motifs only where their nodes have no further links. Triads always are.
+    model : str or fitted model, optional
+        The default keeps the degrees exactly: "rewire", or for a directed graph "rewire_mutual",
+        which also keeps each node's mutual links. "ubcm", "bicm" and "dbcm" keep them in
+        expectation, which raises most counts. Any object with a ``sample(rng=)`` will do.
+    modes : sequence, optional
+        For a two-mode network, one of two values for each node. The default is a `Network`'s own.
+    samples : int
+        The null graphs to draw.
+    alternative : {"greater", "less"}
+        Whether the p-values test for many copies or for few.
+    $rng
+    $client
+    $threads
+
+    Returns
+    -------
+    dict
+        From code or name to `MotifSignificance`. Its ``to_frame()`` has a row for each.
+
+    References
+    ----------
+    R. Milo and others, "Network motifs: simple building blocks of complex networks".
+
+    R. Milo and others, "Superfamilies of evolved and designed networks".
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> caves = nx.connected_caveman_graph(10, 6)
+    >>> found = spcoef.motif_significance(caves, samples=99, rng=0)["triangle"]
+    >>> found.observed, found.p, found.z > 10
+    (160, 0.01, True)
+    """
+    sign, samples = sign_of(alternative), whole_number("samples", samples, least=2)
+    with execution(threads, progress):
+        net = intake(A, instead="directed=True")
+        ensemble = Ensemble(net, model, modes, directed=directed, exact=True)
+        names = _wanted(motifs, ensemble.directed)
+        count = partial(_counts, names, ensemble.directed, induced)
+        observed = count(ensemble.net)
+        sums = ensemble.summed(partial(_deviations, count, observed, sign), samples, rng, client)
+    rows, scores = [], np.zeros(len(names))
+    for k, (seen, gap, square, extreme) in enumerate(zip(observed, *sums, strict=True)):
+        std = sqrt((samples * square - gap * gap) / (samples * (samples - 1)))
+        scores[k] = -gap / samples / (std or 1 / sqrt(samples))
+        z = float(scores[k]) if std else copysign(inf, -gap) if gap else nan
+        rows.append(
+            (seen, (seen * samples + gap) / samples, std, z, rank_p_value(extreme, samples))
+        )
+    profile = (scores / (np.linalg.norm(scores) or 1)).tolist()
+    return MotifTable(
+        {name: MotifSignificance(*rows[k], profile[k]) for k, name in enumerate(names)}
+    )

@@ -1,0 +1,124 @@
+"""Which null model a call gets, and whether one that it was given suits the graph."""
+
+from typing import Any, Literal, NamedTuple, Protocol, get_args
+
+import numpy as np
+
+from spcoef._base.arguments import one_of, warn
+from spcoef._base.intake import Checked
+
+from .directed import fit_dbcm
+from .models import ConfigurationModel, fit_ubcm, fit_uecm
+from .modes import is_bipartite
+from .rewiring import Rewiring
+from .two_mode import fit_bicm
+
+
+class Sampler(Protocol):
+    def sample(self, *, rng: np.random.Generator) -> Any: ...
+
+
+ModelName = Literal["ubcm", "uecm", "bicm", "dbcm", "rewire", "rewire_mutual"]
+Model = ModelName | Sampler | None
+
+
+class Needs(NamedTuple):
+    """What a call measures. ``exact`` says that its default must keep the degrees exactly."""
+
+    weighted: bool
+    directed: bool
+    exact: bool
+
+
+def is_for_directed(model: Model) -> bool:
+    if isinstance(model, str):
+        return model in ("dbcm", "rewire_mutual")
+    return isinstance(model, ConfigurationModel) and model.directed
+
+
+def _in_expectation(net: Checked, needs: Needs) -> ModelName:
+    if needs.directed:
+        return "dbcm"
+    return "bicm" if net.modes is not None else "uecm" if needs.weighted else "ubcm"
+
+
+def _named(net: Any, name: str, needs: Needs) -> Any:
+    weighted, directed, _ = needs
+    if weighted and directed:
+        raise ValueError(
+            "no model here keeps both weights and direction; drop one, or pass your own"
+        )
+    if name == "ubcm":
+        return fit_ubcm(net)
+    if name == "uecm":
+        return fit_uecm(net)
+    if name == "bicm":
+        return fit_bicm(net, weighted=weighted)
+    if name == "dbcm":
+        return fit_dbcm(net)
+    return Rewiring(
+        net.matrix,
+        directed,
+        modes=net.modes,
+        keep_mutual=name == "rewire_mutual",
+        strengths=_named(net, _in_expectation(net, needs), needs) if weighted else None,
+    )
+
+
+def _check_direction(model: Model, needs: Needs) -> None:
+    if is_for_directed(model) and not needs.directed:
+        raise ValueError(f"the model {model!r} draws directed graphs, but this call is undirected")
+    if needs.directed and not is_for_directed(model) and model != "rewire":
+        raise ValueError(
+            f"the model {model!r} draws undirected graphs, but this call is directed; "
+            'use "dbcm", "rewire" or "rewire_mutual"'
+        )
+
+
+def unweighted_model_error(model: Model) -> ValueError:
+    return ValueError(
+        f"the model {model!r} draws graphs without weights, which cannot be compared with a "
+        "weighted one; leave out weighted=True, or leave out model="
+    )
+
+
+def _warn_of_lost_modes(net: Checked, model: Any) -> None:
+    if model.modes is not None:
+        return
+    if net.modes is not None:
+        warn(
+            "the null model links nodes of one mode, so it finds structure that two modes give by "
+            "construction; leave out model= to keep the modes"
+        )
+    elif is_bipartite(net.matrix):
+        warn(
+            "the graph is bipartite, and its null graphs are not; if it has two kinds of nodes, "
+            "pass modes= (in a command, --two-mode), or what follows from that alone will look "
+            "significant"
+        )
+
+
+def chosen_model(net: Checked, model: Model, needs: Needs) -> tuple[Any, str]:
+    """The sampler and its name."""
+    if isinstance(model, ConfigurationModel):
+        _check_direction(model, needs)
+        if needs.weighted and not model.weighted and (net.matrix.data != 1).any():
+            raise unweighted_model_error(model)
+        _warn_of_lost_modes(net, model)
+        return model, model._name
+    if hasattr(model, "sample"):
+        return model, type(model).__name__
+    if model is None:
+        exact: ModelName = "rewire_mutual" if needs.directed else "rewire"
+        model = exact if needs.exact else _in_expectation(net, needs)
+    name = one_of("model", model, get_args(ModelName))
+    _check_direction(name, needs)
+    if name == "ubcm" and needs.weighted:
+        raise unweighted_model_error(name)
+    if name == "uecm" and not needs.weighted:
+        raise ValueError(
+            "the model 'uecm' draws weighted graphs; pass weighted=True, or use 'ubcm'"
+        )
+    sampler = _named(net, name, needs)
+    _warn_of_lost_modes(net, sampler)
+    return sampler, name

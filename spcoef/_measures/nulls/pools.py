@@ -1,0 +1,89 @@
+"""Which null values an observed one is compared with, and how many of them reach it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spcoef._base.aliases import Level
+from spcoef._base.csr import entry_rows, link_ends, offsets
+from spcoef._base.intake import Checked
+from spcoef._kernels.pools import tally_nulls
+
+from .ensemble import plain_coefficients
+
+
+class Ranks(NamedTuple):
+    """For both coefficients of each item: its pool's null values that reach it, and all of them."""
+
+    reaching: np.ndarray
+    nulls: np.ndarray
+    mean: np.ndarray
+    std: np.ndarray
+
+
+class Pools:
+    """The nodes of one class, or the edges between two classes, in all samples together.
+
+    ``observed`` has both coefficients of each node, of each edge i < j, or of the graph.
+    """
+
+    def __init__(
+        self, net: Checked, classes: np.ndarray, level: Level, weighted: bool, sign: int
+    ) -> None:
+        self._level, self._weighted, self._sign = level, weighted, sign
+        found, self._classes = np.unique(classes, return_inverse=True)
+        self._width = len(found)
+        keys, self.observed = self._items(net)
+        used, self._pools = np.unique(keys, return_inverse=True)
+        self._pool_of = np.full(max(self._width ** (1 + (level == "edge")), 1), -1)
+        self._pool_of[used] = np.arange(len(used))
+        self._starts, self._seen, self._places = [], [], []
+        for values in self._ranked(self.observed):
+            # Complex numbers sort as pairs. Each pool starts at −∞, where undefined values go too.
+            pairs = np.append(self._pools, np.arange(len(used))).astype(complex)
+            pairs.imag = np.append(np.fmax(values, -np.inf), np.full(len(used), -np.inf))
+            distinct, places = np.unique(pairs, return_inverse=True)
+            self._starts.append(np.searchsorted(distinct.real, np.arange(len(used) + 1)))
+            self._seen.append(distinct.imag.copy())
+            self._places.append(places[: len(values)])
+
+    def _items(self, net: Checked) -> tuple[np.ndarray, np.ndarray]:
+        """The class and the coefficients of each item of one sample, or of several side by side."""
+        (values,) = plain_coefficients(net, (self._level,), self._weighted)
+        if self._level == "graph":
+            return np.zeros(1, np.int64), values
+        classes = np.tile(self._classes, net.n // max(len(self._classes), 1))
+        if self._level == "node":
+            return classes, values
+        i, j = (classes[end] for end in link_ends(net.matrix, directed=False))
+        once = entry_rows(net.matrix) < net.matrix.indices
+        return np.minimum(i, j) * self._width + np.maximum(i, j), values.compress(once, axis=1)
+
+    def _ranked(self, values: np.ndarray) -> np.ndarray:
+        # Sums of weights that are equal in theory differ by rounding, and must still tie.
+        return self._sign * (values.round(12) if self._weighted else values)
+
+    def _parts(self, sums: np.ndarray | None = None) -> tuple[np.ndarray, list[np.ndarray]]:
+        """One vector, and its parts: the tallies of both coefficients, and then their moments."""
+        cuts = np.cumsum([*map(len, self._seen), *(2 * len(s) - 2 for s in self._starts)]).tolist()
+        sums = np.zeros(cuts[-1]) if sums is None else sums
+        return sums, [sums[a:b] for a, b in zip([0, *cuts], cuts, strict=False)]
+
+    def tally(self, sample: Checked) -> np.ndarray:
+        """What to add up over the samples."""
+        (keys, values), (sums, parts) = self._items(sample), self._parts()
+        pools = self._pool_of[keys]
+        for k, null in enumerate(self._ranked(values)):
+            tally_nulls(null, pools, self._starts[k], self._seen[k], parts[k], parts[2 + k])
+        return sums
+
+    def ranks(self, sums: np.ndarray) -> Ranks:
+        parts, found = self._parts(sums)[1], []
+        for k, (starts, places) in enumerate(zip(self._starts, self._places, strict=True)):
+            below = offsets(parts[k].astype(np.int64))
+            first, stop = below[starts[self._pools]], below[starts[self._pools + 1]]
+            with np.errstate(invalid="ignore"):
+                mean, square = parts[2 + k].reshape(-1, 2)[self._pools].T / (stop - first)
+            std = np.sqrt(np.maximum(square - mean**2, 0))
+            found.append((stop - below[places], stop - first, self._sign * mean, std))
+        return Ranks(*map(np.array, zip(*found, strict=True)))
