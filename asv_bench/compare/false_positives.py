@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 import spcoef
+from spcoef.generators import erdos_renyi
 
 from .harness import heading, row
 
@@ -87,8 +88,28 @@ def motif_table():
             row(f"{kind}, {shape}", *(_percents([x.mean(), x.max()]) for x in rates))
 
 
+def dense_table(nodes=60, graphs=50):
+    """Where the UBCM's spread of degrees shows in single nodes."""
+    title = "Dense uniform graphs: % of nodes with high complementarity, raw / any adjusted"
+    heading(title, "pairs linked", "ubcm", "default")
+    for density in 0.1, 0.14, 0.2, 0.3, 0.6:
+        cells = []
+        for model in "ubcm", None:
+            results = [
+                spcoef.significance(
+                    erdos_renyi(nodes, density, rng=k), model=model, samples=40, rng=k
+                )
+                for k in range(graphs)
+            ]
+            raw = np.mean([result.raw_complementarity <= ALPHA for result in results])
+            adjusted = np.mean([(result.complementarity <= ALPHA).any() for result in results])
+            cells.append(_percents([raw, adjusted]))
+        row(f"{density:.0%}", *cells)
+
+
 def main():
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         for level in "node", "edge", "graph":
             coefficient_table(level)
         motif_table()
+        dense_table()

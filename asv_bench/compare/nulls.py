@@ -1,9 +1,13 @@
-"""Null samples and p-values beside pathcensus."""
+"""Null samples and p-values beside pathcensus, and two-mode samples beside bicm."""
 
+import contextlib
+import io
 import warnings
 
 import numpy as np
 import scipy.sparse as sp
+from bicm import BipartiteGraph
+from bicm.network_functions import sample_bicm
 from pathcensus import PathCensus
 from pathcensus.inference import Inference
 from pathcensus.nullmodels import UBCM
@@ -11,7 +15,12 @@ from pathcensus.nullmodels import UBCM
 import spcoef
 from spcoef.generators import preferential_attachment
 
-from .harness import agree, race, table
+from .harness import DATA, agree, race, table
+
+WEBS = {
+    "300 × 1,000, 3,000 links": (300, 1000, 3000),
+    "1,000 × 3,000, 10,000 links": (1000, 3000, 10_000),
+}
 
 
 def _fitted(A):
@@ -45,8 +54,43 @@ def _measure(case):
     return race(lambda: spcoef.significance(A, rng=0), lambda: _their_p_values(A), check=check)
 
 
+def _web(case):
+    """A matrix of rows by columns. In a generated one, the k-th node of a mode pulls as 1/√k."""
+    if case == "memmott1999":
+        web = spcoef.read(DATA / "two_mode" / f"{case}.tsv.gz", two_mode=True)
+        return web.adjacency[web.modes == 0][:, web.modes == 1].toarray()
+    rows, columns, links = WEBS[case]
+    odds = np.outer(np.arange(1, rows + 1), np.arange(1, columns + 1)) ** -0.5
+    return (np.random.default_rng(0).random(odds.shape) < odds * links / odds.sum()).astype(int)
+
+
+def _two_mode(case, samples=1000):
+    B = _web(case)
+    A = sp.block_array([[None, sp.coo_array(B)], [B.T, None]], format="csr")
+
+    def ours():
+        model, rng = spcoef.fit_bicm(A, modes=np.repeat([0, 1], B.shape)), np.random.default_rng(0)
+        return model, np.mean([model.sample(rng=rng).nnz / 2 for _ in range(samples)])
+
+    def theirs(count=samples):
+        with contextlib.redirect_stdout(io.StringIO()):
+            P = BipartiteGraph(biadjacency=B).get_bicm_matrix()
+        for _ in range(count):
+            sample_bicm(P)
+        return P
+
+    def check(found, P):
+        agree(found[0].probabilities(slice(len(B)))[:, len(B) :], P, atol=1e-4)
+        agree(found[1], B.sum(), rtol=0.01)
+
+    theirs(1)  # compiles
+    return race(ours, theirs, check=check)
+
+
 def main():
     with warnings.catch_warnings(action="ignore"):
         _their_p_values(preferential_attachment(100, 5, rng=0), 3)  # compiles
         cases = "one UBCM sample, 30,000 nodes", "node p-values, 3,000 nodes, 100 nulls"
         table("Null models", ["pathcensus"], cases, _measure)
+        webs = ["memmott1999"] * DATA.is_dir() + list(WEBS)
+        table("A BiCM fit and 1,000 samples", ["bicm"], webs, _two_mode)

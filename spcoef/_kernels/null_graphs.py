@@ -75,6 +75,34 @@ def draw_links(first: int, rows: Side, columns: Side, upper: bool, ends: ndarray
 
 
 @kernel
+def sorted_rows(ends: ndarray, directed: bool, ptr: ndarray, idx: ndarray, cursor: ndarray,
+                sources: ndarray) -> None:  # fmt: skip
+    """The canonical CSR pattern of distinct links; ``ptr`` and ``cursor`` start as zeros.
+
+    The entries are gathered by column, and reading those in order sorts every row. Both vectors
+    have a spare item at their end, which lets them count and then serve as cursors.
+    """
+    one, two = np.uint64(1), np.uint64(2)
+    for side in range(1 if directed else 2):
+        for e in span(0, ends.shape[1]):
+            ptr[ends[side, e] + two] += 1
+            cursor[ends[1 - side, e] + two] += 1
+    for i in span(2, len(ptr)):
+        ptr[i] += ptr[i - one]
+        cursor[i] += cursor[i - one]
+    for side in range(1 if directed else 2):
+        for e in span(0, ends.shape[1]):
+            j = ends[1 - side, e] + one
+            sources[np.uint64(cursor[j])] = ends[side, e]
+            cursor[j] += 1
+    for j in span(0, len(ptr) - 2):
+        for p in span(cursor[j], cursor[j + one]):
+            i = sources[p] + one
+            idx[np.uint64(ptr[i])] = j
+            ptr[i] += 1
+
+
+@kernel
 def _linked(table: ndarray, u: int, v: int, directed: bool) -> bool:
     return table[find(table, link_key(u, v, directed))] != EMPTY
 

@@ -103,8 +103,10 @@ def motif_estimates(
 def _against(record: MotifSignificance) -> str:
     if np.isnan(record.z):
         return f"{record.observed:,} in every graph"
-    digits = int(record.std < 10)
-    return f"{record.observed:,} vs {record.mean:,.{digits}f} ± {record.std:,.{digits}f}"
+    # The mean goes as far as the deviation's second digit.
+    digits = 1 - int(np.floor(np.log10(max(record.std, 1))))
+    mean, std = (f"{round(x, digits):,.{max(digits, 0)}f}" for x in (record.mean, record.std))
+    return f"{record.observed:,} vs {mean} ± {std}"
 
 
 def motif_significance(

@@ -18,6 +18,6 @@ def add_to(commands: Any) -> None:
     add(
         "--model",
         choices=["ubcm", "uecm", "bicm", "rewire"],
-        help="default: ubcm; uecm if weighted; bicm if two-mode; rewire for the graph level",
+        help="default: ubcm, uecm or bicm, as suits; rewire for a dense graph or the graph level",
     )
     add("--seed", **SEED)

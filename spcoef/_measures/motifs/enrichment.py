@@ -175,7 +175,7 @@ def motif_significance(
     sign, samples = sign_of(alternative), whole_number("samples", samples, least=2)
     with execution(threads, progress):
         net = intake(A, instead="directed=True")
-        ensemble = Ensemble(net, model, modes, directed=directed, exact=True)
+        ensemble = Ensemble(net, model, modes, directed=directed, test="graph")
         names = _wanted(motifs, ensemble.directed)
         count = partial(_counts, names, ensemble.directed, induced)
         observed = count(ensemble.net)

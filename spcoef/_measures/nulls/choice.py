@@ -4,6 +4,7 @@ from typing import Any, Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 
+from spcoef._base.aliases import Level
 from spcoef._base.arguments import one_of, warn
 from spcoef._base.intake import Checked
 
@@ -12,6 +13,10 @@ from .models import ConfigurationModel, fit_ubcm, fit_uecm
 from .modes import is_bipartite
 from .rewiring import Rewiring
 from .two_mode import fit_bicm
+
+# Past this share of linked pairs, the UBCM's spread of degrees adds so many chords that over 5% of
+# the nodes of a random graph look complementary: 11% where three pairs in ten are linked.
+_DENSE = 0.15
 
 
 class Sampler(Protocol):
@@ -23,11 +28,11 @@ Model = ModelName | Sampler | None
 
 
 class Needs(NamedTuple):
-    """What a call measures. ``exact`` says that its default must keep the degrees exactly."""
+    """What a call measures. ``test`` is the level of its p-values, if it gives any."""
 
     weighted: bool
     directed: bool
-    exact: bool
+    test: Level | None
 
 
 def is_for_directed(model: Model) -> bool:
@@ -40,6 +45,17 @@ def _in_expectation(net: Checked, needs: Needs) -> ModelName:
     if needs.directed:
         return "dbcm"
     return "bicm" if net.modes is not None else "uecm" if needs.weighted else "ubcm"
+
+
+def _is_dense(net: Checked) -> bool:
+    linked = np.count_nonzero(np.diff(net.matrix.indptr))
+    return net.matrix.nnz > _DENSE * linked * (linked - 1) and not is_bipartite(net.matrix)
+
+
+def _default(net: Checked, needs: Needs) -> ModelName:
+    if needs.test == "graph" or (needs.test and _is_dense(net)):
+        return "rewire_mutual" if needs.directed else "rewire"
+    return _in_expectation(net, needs)
 
 
 def _named(net: Any, name: str, needs: Needs) -> Any:
@@ -108,10 +124,7 @@ def chosen_model(net: Checked, model: Model, needs: Needs) -> tuple[Any, str]:
         return model, model._name
     if hasattr(model, "sample"):
         return model, type(model).__name__
-    if model is None:
-        exact: ModelName = "rewire_mutual" if needs.directed else "rewire"
-        model = exact if needs.exact else _in_expectation(net, needs)
-    name = one_of("model", model, get_args(ModelName))
+    name = _default(net, needs) if model is None else one_of("model", model, get_args(ModelName))
     _check_direction(name, needs)
     if name == "ubcm" and needs.weighted:
         raise unweighted_model_error(name)

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from spcoef._base.aliases import Cluster, GraphLike, Seed
+from spcoef._base.aliases import Cluster, GraphLike, Level, Seed
 from spcoef._base.arguments import one_of
 from spcoef._base.csr import with_data
 from spcoef._base.intake import Checked, intake
@@ -105,7 +105,7 @@ class Ensemble:
         *,
         weighted: bool = False,
         directed: bool | None = False,
-        exact: bool = False,
+        test: Level | None = None,
     ) -> None:
         self.weighted = weighted = bool(weighted)
         net = intake(A, weighted=weighted)
@@ -116,7 +116,7 @@ class Ensemble:
         self.directed, self.kind = bool(directed), net.kind
         self.degrees = np.diff(matrix.indptr).astype(np.int64)
         self.matrix = matrix if weighted else _without_weights(matrix)
-        self.model, self.name = chosen_model(net, model, Needs(weighted, self.directed, exact))
+        self.model, self.name = chosen_model(net, model, Needs(weighted, self.directed, test))
 
     def by_mode(self, classes: np.ndarray) -> np.ndarray:
         """Classes of nodes, split so that none mixes the modes; the second mode comes last."""

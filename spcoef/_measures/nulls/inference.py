@@ -137,6 +137,8 @@ def significance(
 
     The graph level has one test for each coefficient, which is not adjusted. Its default model is
     "rewire", because the models that let degrees vary raise the coefficients of the whole graph.
+    That is also the default for nodes and edges where over 15% of the pairs of a one-mode graph are
+    linked, since the bias then shows in them too.
 
     Parameters
     ----------
@@ -179,7 +181,7 @@ def significance(
     alpha = fraction("alpha", alpha, strict=True)
     sign = sign_of(alternative)
     with execution(threads, progress):
-        ensemble = Ensemble(A, model, modes, weighted=weighted, exact=level == "graph")
+        ensemble = Ensemble(A, model, modes, weighted=weighted, test=level)
         classes = ensemble.degrees if pool == "degree" else degree_bins(ensemble.degrees)
         pools = Pools(ensemble.net, ensemble.by_mode(classes), level, ensemble.weighted, sign)
         sums = ensemble.summed(pools.tally, samples, rng, client, additive=level != "graph")

@@ -8,7 +8,16 @@ import scipy.sparse as sp
 
 from spcoef._base.aliases import Seed
 from spcoef._base.csr import from_edges
-from spcoef._kernels.null_graphs import Side, draw_links
+from spcoef._kernels.null_graphs import Side, draw_links, sorted_rows
+
+
+def _matrix_of(n: int, ends: np.ndarray, directed: bool) -> sp.csr_array:
+    """`from_edges` for links that are known to be distinct, which need no sort."""
+    entries = ends.shape[1] * (2 - directed)
+    index = np.int32 if max(entries, n) < 2**31 else np.int64
+    ptr, idx = np.zeros(n + 2, index), np.empty(entries, index)
+    sorted_rows(ends, directed, ptr, idx, np.zeros_like(ptr), np.empty(entries, np.uint32))
+    return sp.csr_array((np.ones(entries, np.int64), idx, ptr[:-1]), shape=(n, n))
 
 
 class Draws(ABC):
@@ -23,9 +32,10 @@ class Draws(ABC):
     def _side_by_side(self, generators: list[np.random.Generator], weighted: bool) -> sp.csr_array:
         """A sample from each generator, as the parts of one graph."""
         sizes, ends, values = zip(*map(self._draw, generators), strict=True)
-        i, j = np.hstack([part + k * sizes[0] for k, part in enumerate(ends)])
-        weights = np.hstack(values) if weighted and values[0] is not None else None
-        return from_edges(sum(sizes), i, j, directed=self.directed, weights=weights)
+        n, links = sum(sizes), np.hstack([part + k * sizes[0] for k, part in enumerate(ends)])
+        if weighted and values[0] is not None:
+            return from_edges(n, *links, directed=self.directed, weights=np.hstack(values))
+        return _matrix_of(n, np.ascontiguousarray(links), bool(self.directed))
 
     def sample(self, *, rng: Seed = None) -> sp.csr_array:
         """Draw a graph on all n nodes, in time linear in its nodes and links."""

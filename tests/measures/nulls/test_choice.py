@@ -104,6 +104,16 @@ def test_the_graph_level_keeps_exact_degrees():
         assert not degrees.any()
 
 
+def test_nodes_of_a_dense_graph_get_exact_degrees():
+    def share(model):
+        graphs = (spcoef.generators.erdos_renyi(80, 0.3, rng=seed) for seed in range(8))
+        found = [spcoef.significance(A, model=model, samples=19, rng=0) for A in graphs]
+        return np.mean([result.raw_complementarity <= 0.05 for result in found])
+
+    assert share(None) == share("rewire") < 0.07 < share("ubcm")
+    assert spcoef.significance(KARATE, samples=1)._comparison.model == "ubcm"
+
+
 def test_calibration_of_directed_graphs():
     def statistic(B):
         return np.array([B.sum(), (B.sum(0) ** 2).sum(), (B * B.T).sum()])
