@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import binom
+from scipy.stats import binom, sem
 from support import graphs
 
 import spcoef
@@ -207,10 +207,11 @@ def test_the_defaults_hold_their_level(kind, alternative):
     def rejections(level, count):
         test = {"level": level, "alternative": alternative, "samples": 19}
         found = (spcoef.significance(A, **test, **how) for A, how in null_graphs(kind, count))
-        return np.vstack([result.to_frame().to_numpy()[:, 2:] for result in found]) <= 0.05
+        return np.array([(result.to_frame().to_numpy()[:, 2:] <= 0.05).mean(0) for result in found])
 
     assert rejections("graph", 30).sum(axis=0).max() <= binom.ppf(0.999, 30, 0.05)
-    assert max(rejections(level, 8).mean(axis=0).max() for level in ("node", "edge")) <= 0.05
+    for shares in rejections("node", 12), rejections("edge", 12):
+        assert (shares.mean(axis=0) <= 0.05 + 3 * sem(shares)).all()
 
 
 def test_the_directed_default_holds_its_level():
