@@ -39,7 +39,10 @@ def _test(args: Namespace, given: list[str]) -> None:
         )
     table = results.to_frame().reset_index()
     # JSON has no infinity.
-    _write(args, table.replace([inf, -inf], nan) if str(args.output).endswith(".json") else table)
+    _write(
+        args,
+        table.replace([inf, -inf], nan) if str(args.output).lower().endswith(".json") else table,
+    )
     if args.plot:
         with figure(args) as (ax,):
             plot.motif_significance(results, ax=ax)

@@ -27,8 +27,19 @@ class Side(NamedTuple):
 
 
 @inline
-def _probability(r: float, b: float) -> float:
-    return 1 / (1 + (r if b == -np.inf else -np.expm1(b) * r))
+def _one_in(r: float, b: float) -> float:
+    """One over the link probability, which spares the inner loop a division."""
+    return 1 + (r if b == -np.inf else -np.expm1(b) * r)
+
+
+@inline
+def _stride(p: float) -> float:
+    """−1 / log(1 − p). Most p are small, where the series is as exact and much faster."""
+    if p > 0.01:
+        return -1 / np.log1p(-p)
+    q = p * p
+    low, high = 1 + p / 2 + q * (1 / 3 + p / 4), 1 / 5 + p * (1 / 6) + q * (1 / 7 + p / 8)
+    return 1 / (p * (low + q * q * high))
 
 
 @kernel
@@ -55,21 +66,22 @@ def draw_links(first: int, rows: Side, columns: Side, upper: bool, ends: ndarray
             if level < 0:  # so are all later groups
                 break
             own_r, top = 0.0 if level else rows.r[i], highest[g]
-            bound = _probability(own_r * r[j], own_b + top)
-            stride = -1 / np.log1p(-bound)
+            bound = 1 / _one_in(own_r * r[j], own_b + top)
+            stride = _stride(bound)
             while j < stop and bound > 0:
                 skip = rng.standard_exponential() * stride
                 if not skip < stop - j:
                     break
                 at = np.uint64(j + int(skip))
-                p = next_bound = _probability(own_r * r[at], own_b + top)
+                one_in = later = _one_in(own_r * r[at], own_b + top)
                 if b[at] != top:
-                    p = _probability(own_r * r[at], own_b + b[at])
+                    one_in = _one_in(own_r * r[at], own_b + b[at])
                 ends[0, used], ends[1, used] = source, nodes[at]
-                used += (rng.random() * bound < p) & (source != nodes[at])
+                used += (rng.random() * bound * one_in < 1) & (source != nodes[at])
                 # A new bound costs a logarithm, which the next skip would have to wait for.
-                if next_bound < _SLACK * bound:
-                    bound, stride = next_bound, -1 / np.log1p(-next_bound)
+                if _SLACK * bound * later > 1:
+                    bound = 1 / later
+                    stride = _stride(bound)
                 j = np.int64(at) + 1
     return len(rows.nodes), used
 
