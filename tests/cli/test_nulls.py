@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import spcoef
 from spcoef._cli import main
-from spcoef._engine.memory.graph import MemoryGraph
+from spcoef._measures.cycles.counts import Counts
 
 DAVIS = nx.davis_southern_women_graph()
 
@@ -47,13 +47,13 @@ def test_a_bipartite_file_is_told_of_the_flag(capsys):
 
 
 def test_the_figure_measures_nothing_twice(monkeypatch):
-    sizes, opened = [], MemoryGraph.__init__
+    sizes, opened = [], Counts.__init__
 
     def counted(self, *arguments, **options):
         opened(self, *arguments, **options)
-        sizes.append(self.n)
+        sizes.append(self.g.n)
 
-    monkeypatch.setattr(MemoryGraph, "__init__", counted)
+    monkeypatch.setattr(Counts, "__init__", counted)
     run("significance women.csv --two-mode --samples 20 --plot figure.png")
     assert sum(sizes) == 21 * len(DAVIS)
 

@@ -15,7 +15,7 @@ from spcoef._base.csr import with_data
 from spcoef._base.intake import Checked, intake
 from spcoef._base.kinds import Kind
 from spcoef._base.threads import Progress
-from spcoef._engine.memory.graph import MemoryGraph
+from spcoef._engine.opening import open_graph
 from spcoef._engine.trials import summed_batches, summed_trials
 from spcoef._measures.cycles.levels import coefficient_values, counts_of
 
@@ -26,7 +26,7 @@ from .sampling import Draws
 
 # Small samples are measured side by side as one graph, up to so many nodes and entries. Python's
 # share of the time is then paid once for them all, and it is the share that threads cannot overlap.
-_BATCH_SIZE = 140_000
+_BATCH_SIZE = 170_000
 _MOST_IN_A_BATCH = 10
 
 Measure = Callable[[Checked], np.ndarray]
@@ -153,10 +153,11 @@ def plain_coefficients(
     A: GraphLike | Checked, levels: tuple[str, ...], weighted: bool, parts: bool = False
 ) -> list[np.ndarray]:
     """For each level, the coefficients as the rows of an array, all from one census."""
-    graph = MemoryGraph(A, weighted=weighted)
+    (net := intake(A, weighted=weighted)).in_memory()
+    graph: Any = open_graph(net, weighted=weighted)
     counts = counts_of(graph, weighted)
     layouts = {
-        "node": lambda x: x.take(graph.rank),
+        "node": graph.in_node_order,
         "edge": graph.link_values,
         "graph": np.atleast_1d,
     }
