@@ -8,21 +8,29 @@ from .jit import kernel, span
 
 @kernel
 def tally_nulls(null: ndarray, pools: ndarray, starts: ndarray, seen: ndarray, tallies: ndarray,
-                moments: ndarray) -> None:  # fmt: skip
+                moments: ndarray, at: ndarray, width: ndarray) -> None:  # fmt: skip
     """Count each null value at the last of its pool's ``seen`` that it reaches.
 
     Pool k has the rising values ``seen[starts[k]:starts[k + 1]]``, of which the first is −∞.
     ``moments`` gets each pool's sum and sum of squares. NaN and the pool −1 are left out.
+
+    The searches of ``len(at)`` values take their steps in turn, so that none waits for its loads.
     """
-    for item in span(0, len(null)):
-        x, pool = null[item], pools[item]
-        if pool < 0 or np.isnan(x):
-            continue
-        at, width = np.uint64(starts[pool]), np.uint64(starts[pool + 1] - starts[pool])
-        while width > 1:  # without branches, which random values would mispredict
-            half = width >> np.uint64(1)
-            at += half * np.uint64(seen[at + half] <= x)
-            width -= half
-        tallies[at] += 1
-        moments[2 * pool] += x
-        moments[2 * pool + 1] += x * x
+    for first in range(0, len(null), len(at)):
+        values, own, widest = null[first : first + len(at)], pools[first:], 0
+        for k in span(0, len(values)):
+            pool = max(own[k], 0)
+            at[k], width[k] = starts[pool], starts[pool + 1] - starts[pool]
+            widest = max(widest, starts[pool + 1] - starts[pool])
+        while widest > 1:
+            widest -= widest >> 1
+            for k in span(0, len(values)):  # without branches, which random values would mispredict
+                half = width[k] >> np.uint64(1)
+                at[k] += half * np.uint64(seen[at[k] + half] <= values[k])
+                width[k] -= half
+        for k in span(0, len(values)):
+            x, pool = values[k], own[k]
+            if pool >= 0 and not np.isnan(x):
+                tallies[at[k]] += 1
+                moments[2 * pool] += x
+                moments[2 * pool + 1] += x * x

@@ -72,9 +72,10 @@ class Pools:
     def tally(self, sample: Checked) -> np.ndarray:
         """What to add up over the samples."""
         (keys, values), (sums, parts) = self._items(sample), self._parts()
-        pools = self._pool_of[keys]
-        for k, null in enumerate(self._ranked(values)):
-            tally_nulls(null, pools, self._starts[k], self._seen[k], parts[k], parts[2 + k])
+        pools, scratch = self._pool_of[keys], np.empty((2, 64), np.uint64)
+        for k, null in enumerate(self._ranked(values) if len(self._pools) else ()):
+            seen = self._starts[k], self._seen[k]
+            tally_nulls(null, pools, *seen, parts[k], parts[2 + k], *scratch)
         return sums
 
     def ranks(self, sums: np.ndarray) -> Ranks:

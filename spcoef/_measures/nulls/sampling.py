@@ -11,13 +11,13 @@ from spcoef._base.csr import from_edges
 from spcoef._kernels.null_graphs import Side, draw_links, sorted_rows
 
 
-def _matrix_of(n: int, ends: np.ndarray, directed: bool) -> sp.csr_array:
+def _matrix_of(n: int, ends: np.ndarray, directed: bool, dtype: type) -> sp.csr_array:
     """`from_edges` for links that are known to be distinct, which need no sort."""
     entries = ends.shape[1] * (2 - directed)
     index = np.int32 if max(entries, n) < 2**31 else np.int64
     ptr, idx = np.zeros(n + 2, index), np.empty(entries, index)
     sorted_rows(ends, directed, ptr, idx, np.zeros_like(ptr), np.empty(entries, np.uint32))
-    return sp.csr_array((np.ones(entries, np.int64), idx, ptr[:-1]), shape=(n, n))
+    return sp.csr_array((np.ones(entries, dtype), idx, ptr[:-1]), shape=(n, n))
 
 
 class Draws(ABC):
@@ -35,7 +35,9 @@ class Draws(ABC):
         n, links = sum(sizes), np.hstack([part + k * sizes[0] for k, part in enumerate(ends)])
         if weighted and values[0] is not None:
             return from_edges(n, *links, directed=self.directed, weights=np.hstack(values))
-        return _matrix_of(n, np.ascontiguousarray(links), bool(self.directed))
+        # No caller ever sees several samples at once, so their ones can be narrow.
+        dtype = np.int64 if len(generators) == 1 else np.int8
+        return _matrix_of(n, np.ascontiguousarray(links), bool(self.directed), dtype)
 
     def sample(self, *, rng: Seed = None) -> sp.csr_array:
         """Draw a graph on all n nodes, in time linear in its nodes and links."""
