@@ -74,6 +74,7 @@ class Screen:
         without = {part: float(counts[part]) - on_nodes[part] for part in counts}
         terms = self._terms(name, k - 1)
         values = sum(float(w) * self._count(part, without) for part, w in terms.items() if w)
+        values = np.sort(values)  # so that rounding does not follow the engine's order of nodes
         pull = np.mean(values) - values
         squares = float(np.sum(pull**2))
         # Where all nodes are alike, what is left of their pull is rounding.
