@@ -47,6 +47,10 @@ from ._measures.pairwise.local import neighbor_similarity as neighbor_similarity
 from ._measures.pairwise.nearest import most_similar as most_similar
 from ._measures.pairwise.walks import katz_similarity as katz_similarity
 from ._measures.pairwise.walks import lhn_similarity as lhn_similarity
+from ._measures.prediction.evaluation import PredictionEvaluation as PredictionEvaluation
+from ._measures.prediction.evaluation import evaluate_prediction as evaluate_prediction
+from ._measures.prediction.links import Prediction as Prediction
+from ._measures.prediction.links import predict_links as predict_links
 from ._measures.preparation import largest_component as largest_component
 from ._measures.preparation import prepare as prepare
 from ._measures.preparation import symmetrize as symmetrize

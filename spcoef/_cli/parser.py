@@ -9,6 +9,7 @@ from .flags import (
     coefficients_flags,
     convert_flags,
     motifs_flags,
+    predict_flags,
     significance_flags,
     similar_flags,
     truss_flags,
@@ -19,6 +20,7 @@ _COMMANDS = (
     significance_flags,
     truss_flags,
     similar_flags,
+    predict_flags,
     motifs_flags,
     convert_flags,
 )

@@ -5,6 +5,7 @@ from ._graphlets import graphlet_orbits
 from ._motifs import motif, motif_estimates, motif_significance
 from ._nulls import degree_profile
 from ._pairwise import matches
+from ._prediction import precision_at_k
 from ._truss import truss_distribution, truss_joint_distribution, trusses
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "motif_estimates",
     "motif_significance",
     "plane",
+    "precision_at_k",
     "truss_distribution",
     "truss_joint_distribution",
     "trusses",
