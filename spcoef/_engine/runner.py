@@ -12,6 +12,8 @@ from spcoef._base.selection import Selection
 from .adjacency import Adjacency
 
 Job = Callable[[Adjacency, Selection], Any]
+# It works on the nodes of a slice.
+Search = Callable[[Adjacency, slice], Any]
 
 
 class Runner(ABC):
@@ -40,3 +42,13 @@ class Runner(ABC):
     @abstractmethod
     def pairs(self, job: Job, pairs: np.ndarray, width: int, shape: tuple, dtype: Any) -> Any:
         """For a job that gives an array of this shape, whose last axis runs over the pairs."""
+
+    @abstractmethod
+    def searched(
+        self, search: Search, merge: Callable[[list], tuple], likes: tuple, *, split: bool
+    ) -> tuple:
+        """For a search of all nodes, which may be ``split`` into shares.
+
+        ``merge`` turns the results of the shares into NumPy arrays, or lazy ones. Each has the type
+        and the shape of its counterpart in ``likes``, but any length.
+        """

@@ -1,5 +1,7 @@
 """Order statistics: the k best entries of each row, and the rank of a value among its nulls."""
 
+from typing import Any
+
 import numpy as np
 from numpy import ndarray
 
@@ -10,10 +12,17 @@ _INFINITY = int(np.float64(np.inf).view(np.int64))
 _NOISE_BITS = 16
 
 
+def tie_level(bits: Any) -> Any:
+    """For scores of at least 0, viewed as int64: integers in their order, equal where they tie."""
+    return (bits + (1 << (_NOISE_BITS - 1))) >> _NOISE_BITS
+
+
+_tie_level = inline(tie_level)
+
+
 @inline
 def _worse(score: int, node: int, other_score: int, other_node: int) -> bool:
-    half = 1 << (_NOISE_BITS - 1)
-    a, b = (score + half) >> _NOISE_BITS, (other_score + half) >> _NOISE_BITS
+    a, b = _tie_level(score), _tie_level(other_score)
     return a < b or (a == b and node > other_node)
 
 

@@ -1,5 +1,6 @@
 """Pairwise measures of a Dask array: each task takes a batch and streams the row blocks."""
 
+from collections.abc import Callable
 from functools import partial
 from operator import getitem
 from typing import Any
@@ -13,7 +14,7 @@ from spcoef._base.intake import Checked
 from spcoef._base.selection import Selection, by_anchor
 from spcoef._base.threads import thread_cap
 from spcoef._engine.adjacency import Adjacency
-from spcoef._engine.runner import Job, Runner
+from spcoef._engine.runner import Job, Runner, Search
 
 from .chunks import Tiling, as_array
 from .graph import BlockGraph
@@ -22,6 +23,8 @@ from .stages import Stage, chunk
 from .streaming import BlockRecipe
 
 _MOST_TASKS = 4096
+# The shares of a search do not see each other's finds, so each added one skips fewer rows.
+_MOST_SHARES = 16
 
 
 def _source(recipe: BlockRecipe, degrees: np.ndarray, budget: int) -> Adjacency:
@@ -32,7 +35,7 @@ def _radius(*source: Any) -> float:
     return _source(*source).radius
 
 
-def _run(job: Job, selection: Selection, radius: float | None, *parts: Any) -> Any:
+def _run(job: Job | Search, selection: Any, radius: float | None, *parts: Any) -> Any:
     source = _source(*parts)
     if radius is not None:
         source.radius = radius
@@ -52,13 +55,14 @@ class BlockRunner(Runner):
         recipe = Stage("recipe", [], A.name, g.count, self.budget)
         recipe.hold(0, BlockRecipe(A, g.count, self.budget // 2))
         self._inputs: list[Any] = [recipe, degrees]
+        self._shares = min(max(g.count, A.numblocks[0] if blocks is None else 1), _MOST_SHARES)
         self._parts, self._radius = (recipe[0], chunk(degrees, 0), self.budget), None
         if spectral:
             radius = Stage("radius", list(self._inputs), threads=thread_cap())
             self._radius = radius.add(0, _radius, *self._parts)
             self._inputs.append(radius)
 
-    def _stage(self, job: Job, batches: list[Selection]) -> Stage:
+    def _stage(self, job: Job | Search, batches: list[Selection] | list[slice]) -> Stage:
         threads = thread_cap() if len(batches) == 1 else 1
         stage = Stage("similarity", self._inputs, tokenize(job, batches), threads=threads)
         for i, batch in enumerate(batches):
@@ -100,3 +104,17 @@ class BlockRunner(Runner):
         result = Stage("similarity-pairs", [stage], order)
         result.add((0,) * len(shape), _in_order, [stage[i] for i in range(len(groups))], order)
         return result.array(tuple((size,) for size in shape), np.empty((0,) * len(shape), dtype))
+
+    def searched(
+        self, search: Search, merge: Callable[[list], tuple], likes: tuple, *, split: bool
+    ) -> tuple:
+        count = self._shares if split else 1
+        shares = self._stage(search, [slice(i, None, count) for i in range(count)])
+        merged = Stage("merge-shares", [shares], merge)
+        merged.add(0, merge, [shares[i] for i in range(count)])
+        results = []
+        for part, like in enumerate(likes):
+            stage = Stage("searched", [merged], part)
+            stage.add((0,) * like.ndim, getitem, merged[0], part)
+            results.append(stage.array(((np.nan,), *((size,) for size in like.shape[1:])), like))
+        return tuple(results)

@@ -1,16 +1,17 @@
 """Pairwise measures of a graph in memory: one block, and one batch."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from spcoef._base.csr import Rows
+from spcoef._base.csr import Rows, from_parts, offsets
 from spcoef._base.intake import Checked
 from spcoef._base.selection import Selection, require_dense
 from spcoef._engine.adjacency import Adjacency
-from spcoef._engine.runner import Job, Runner
+from spcoef._engine.runner import Job, Runner, Search
 
 # What the vectors of one batch may take for a graph in memory.
 _BATCH_BYTES = 2**30
@@ -40,6 +41,20 @@ def adjacency_of(net: Checked) -> MemoryAdjacency:
     return net.keep("adjacency", lambda: MemoryAdjacency(net.simple()))
 
 
+def gathered(source: Adjacency) -> MemoryAdjacency:
+    """The same graph as one block."""
+    if isinstance(source, MemoryAdjacency):
+        return source
+    ptr = offsets(source.degrees)
+    idx = np.empty(ptr[-1], np.uint32)
+    source.visit(lambda block: np.copyto(idx[ptr[block.first] : ptr[block.stop]], block.idx))
+    whole = MemoryAdjacency(from_parts(np.ones(len(idx), bool), idx, ptr, (source.n, source.n)))
+    whole.budget = source.budget
+    if "radius" in vars(source):
+        whole.radius = source.radius
+    return whole
+
+
 class MemoryRunner(Runner):
     def __init__(self, net: Checked) -> None:
         self.adjacency = adjacency_of(net)
@@ -58,3 +73,8 @@ class MemoryRunner(Runner):
 
     def pairs(self, job: Job, pairs: np.ndarray, width: int, shape: tuple, dtype: Any) -> Any:
         return self.kind.dense(job(self.adjacency, Selection(None, pairs)))
+
+    def searched(
+        self, search: Search, merge: Callable[[list], tuple], likes: tuple, *, split: bool
+    ) -> tuple:
+        return merge([search(self.adjacency, slice(None))])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any, Literal, get_args
 
@@ -11,14 +12,14 @@ import scipy.sparse as sp
 from spcoef._base.aliases import Array, By, GraphLike, Matrix, Memory, Nodes, Pairs
 from spcoef._base.arguments import one_of, warn_unused
 from spcoef._base.budget import require_memory
-from spcoef._base.csr import entry_rows, keep_entries, offsets, placed, sort_keys
+from spcoef._base.csr import Rows, entry_rows, keep_entries, offsets, placed, sort_keys
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.selection import FEWER, Selection, select
 from spcoef._base.threads import Progress, balanced_cuts, execution, run_rows
 from spcoef._engine.adjacency import Adjacency
 from spcoef._engine.opening import open_runner
-from spcoef._kernels import dots
+from spcoef._kernels import dots, path_sums
 
 # The weight of a path's inner node by its degree. Only a path from a node back to itself passes
 # a node of degree 1, and Adamic and Adar's weight would be infinite there.
@@ -64,6 +65,11 @@ def batches(source: Adjacency, sizes: np.ndarray) -> Iterator[slice]:
     return (slice(lo, hi) for lo, hi in pairwise(cuts.tolist()))
 
 
+def path_scratch(n: int) -> tuple[np.ndarray, np.ndarray]:
+    """A dense vector, and room to list its nodes."""
+    return np.zeros(n), np.empty(n + 1, np.uint32)
+
+
 @dataclass(frozen=True)
 class Local:
     """A job: one index for a selection."""
@@ -79,6 +85,31 @@ class Local:
     def dtype(self) -> type:
         return np.int64 if self.metric == "common" else np.float64
 
+    @property
+    def normalized(self) -> bool:
+        """Whether the score is a ratio of the common neighbours, and not the sum over paths."""
+        return self.metric not in ("common", *_INNER)
+
+    def weights(self, degrees: np.ndarray) -> np.ndarray:
+        """What a path is multiplied by for each inner node."""
+        return _INNER[self.metric](degrees) if self.metric in _INNER else np.ones(len(degrees))
+
+    def ratio(self, c: np.ndarray, di: Any, dj: Any, linked: Any = 0) -> np.ndarray:
+        """A normalized score from the common neighbours and the degrees."""
+        out = np.full(len(c), float(self.fill_value))
+        if self.metric == "excess_sorensen":
+            further = di - 1 - linked
+            return np.divide(c - 1, further, out=out, where=(c > 0) & (further > 0))
+        divisor = _DIVISOR[self.metric](c, di, dj)
+        return np.divide(c, divisor, out=out, where=divisor != 0)
+
+    def paths(self, source: Adjacency) -> path_sums.Paths:
+        """A graph in memory, as the kernels take it."""
+        blocks: list[Rows] = []
+        source.visit(blocks.append)
+        (block,) = blocks
+        return path_sums.Paths(block.ptr, block.idx, self.weights(source.degrees), self.steps)
+
     def _all_but_last_step(self, source: Adjacency, rows: np.ndarray) -> sp.csr_array:
         """L such that L·A sums the weighted paths from these rows."""
         left = source.take(rows)
@@ -89,18 +120,16 @@ class Local:
         return left
 
     def _normalized(self, source: Adjacency, paths: np.ndarray, i: Any, j: Any) -> np.ndarray:
-        d, out = source.degrees, np.full(len(paths), float(self.fill_value))
-        if self.metric == "excess_sorensen":
-            further = d[i] - 1 - source.linked(i, j)
-            return np.divide(paths - 1, further, out=out, where=(paths > 0) & (further > 0))
-        if self.metric not in _DIVISOR:
+        if not self.normalized:
             return paths.astype(self.dtype, copy=False)
+        d, out = source.degrees, np.empty(len(paths))
+        if self.metric == "excess_sorensen":
+            return self.ratio(paths, d[i], d[j], source.linked(i, j))
 
         def divide(lo: int, hi: int) -> None:
             for start in range(lo, hi, _SLICE):
                 s = slice(start, min(start + _SLICE, hi))
-                divisor = _DIVISOR[self.metric](paths[s], d.take(i[s]), d.take(j[s]))
-                np.divide(paths[s], divisor, out=out[s], where=divisor != 0)
+                out[s] = self.ratio(paths[s], d.take(i[s]), d.take(j[s]))
 
         run_rows(divide, len(paths), cost=4)
         return out
@@ -125,6 +154,12 @@ class Local:
             weights = _INNER[self.metric](source.degrees) if self.metric in _INNER else None
             return source.dots((ptr, second), weights=weights).take(place)
         firsts, paths = np.flatnonzero(np.diff(ptr)), np.empty(len(pairs))
+        if not source.streamed:
+            work = offsets(sizes * (np.diff(ptr) > 0)) + offsets(source.degrees[second])[ptr]
+            arguments = self.paths(source), ptr, second, paths
+            scratch = partial(path_scratch, source.n)
+            run_rows(path_sums.sums_of_pairs, work, *arguments, cost=3, private=scratch)
+            return paths.take(place)
         for batch in batches(source, sizes[firsts]):
             left = self._all_but_last_step(source, firsts[batch])
             left.sort_indices()
@@ -203,7 +238,7 @@ def neighbor_similarity(
     array([0.5, 0. ])
     """
     job = Local(one_of("metric", metric, METRICS), fill_value)
-    if not np.isnan(fill_value) and metric in ("common", *_INNER):
+    if not np.isnan(fill_value) and not job.normalized:
         warn_unused("fill_value", f"metric={metric!r}")
     with execution(threads, progress):
         runner = open_runner(net := intake(A), memory, blocks, spectral=False)

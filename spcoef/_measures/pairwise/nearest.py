@@ -1,5 +1,6 @@
 """The most similar nodes, in memory bounded by a batch."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -21,7 +22,29 @@ from .local import LAZY_ROWS, METRICS, Local, LocalMetric, batches, row_sizes
 from .solver import batch_width, solves_at_once
 from .walks import TOL, Walks
 
-_ALPHA, _TOL = Default(0.97), Default(TOL)
+DEFAULT_ALPHA, DEFAULT_TOL = Default(0.97), Default(TOL)
+INDICES = ("lhn", "katz", *METRICS)
+_OPTIONS = {"lhn": ("alpha", "tol"), "katz": ("phi", "tol")}
+
+
+def warn_of_unused_options(
+    metrics: Sequence[str], alpha: float, phi: float | None, tol: float
+) -> None:
+    given = {
+        "alpha": alpha is not DEFAULT_ALPHA,
+        "phi": phi is not None,
+        "tol": tol is not DEFAULT_TOL,
+    }
+    used = [name for metric in metrics for name in _OPTIONS.get(metric, ())]
+    for name in given:
+        if given[name] and name not in used:
+            warn_unused(name, f"metric={', '.join(map(repr, metrics))}", *used[:1])
+
+
+def measure_of(metric: str, alpha: float, phi: float | None, tol: float) -> Walks | Local:
+    if metric in METRICS:
+        return Local(metric)
+    return Walks(metric == "lhn", (alpha if metric == "lhn" else phi,), tol, None)
 
 
 @dataclass(frozen=True)
@@ -84,9 +107,9 @@ def most_similar(
     rows: Nodes | None = None,
     by: By | None = None,
     exclude_neighbors: bool = False,
-    alpha: float = _ALPHA,
+    alpha: float = DEFAULT_ALPHA,
     phi: float | None = None,
-    tol: float = _TOL,
+    tol: float = DEFAULT_TOL,
     threads: int | None = None,
     progress: Progress = False,
     memory: Memory = None,
@@ -96,6 +119,11 @@ def most_similar(
 
     A node is never its own match, and only positive scores count. Scores that agree to about ten
     digits tie, and the lower node comes first.
+
+    The default, LHN, finds nodes that have the same place in the network, such as synonyms, even
+    where they share no neighbour. It divides by both degrees, so it favours nodes with few links,
+    which are the least likely to gain one. For missing links, use `predict_links`, and
+    `evaluate_prediction` to learn which index suits a network.
 
     Parameters
     ----------
@@ -107,7 +135,7 @@ def most_similar(
         The nodes to find matches for, by position or label. The default is every node.
     $by
     exclude_neighbors : bool
-        Leave out the nodes that are already linked, as for predicting links.
+        Leave out the nodes that are already linked to the row's node.
     alpha, phi, tol : float
         As in `lhn_similarity` and `katz_similarity`. One that the metric does not use gives a
         warning.
@@ -126,14 +154,8 @@ def most_similar(
     >>> spcoef.most_similar(nx.path_graph(5), 3, metric="jaccard", rows=[2])
     (array([[ 0,  4, -1]]), array([[0.5, 0.5, nan]]))
     """
-    measure: Walks | Local = Local(one_of("metric", metric, ("lhn", "katz", *METRICS)))
-    given = {"alpha": alpha is not _ALPHA, "phi": phi is not None, "tol": tol is not _TOL}
-    used = {"lhn": ("alpha", "tol"), "katz": ("phi", "tol")}.get(metric, ("",))
-    for name in given:
-        if given[name] and name not in used:
-            warn_unused(name, f"metric={metric!r}", used[0])
-    if metric not in METRICS:
-        measure = Walks(metric == "lhn", (alpha if metric == "lhn" else phi,), tol, None)
+    warn_of_unused_options([one_of("metric", metric, INDICES)], alpha, phi, tol)
+    measure = measure_of(metric, alpha, phi, tol)
     job = Nearest(measure, whole_number("k", k, least=1), exclude_neighbors)
     with execution(threads, progress):
         spectral = isinstance(measure, Walks)
