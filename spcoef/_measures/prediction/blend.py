@@ -22,8 +22,8 @@ RA, COMMON, L3 = Local("resource_allocation"), Local("common"), Local("l3")
 SHORTLISTING = RA, L3
 # The links are cut into so many folds. These are hidden in turn, until enough links have been.
 _FOLDS, _ENOUGH_HIDDEN = 10, 20_000
-# With fewer hidden links on the shortlists, or fewer other pairs, the weights would be noise.
-_FEWEST_CASES = 100
+# The hidden links, and the other pairs, that the shortlists must hold: more than there are weights.
+_FEWEST_CASES = 20
 # More hidden links, or more other pairs, are sampled down to about this many.
 _MOST_CASES = 2**17
 # Each index puts so many pairs for each link on the shortlist, up to a limit.

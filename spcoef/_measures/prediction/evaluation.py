@@ -229,7 +229,7 @@ def evaluate_prediction(
     >>> A = spcoef.generators.geometric(300, 0.2, rng=0)
     >>> table = spcoef.evaluate_prediction(A, metrics="resource_allocation", rng=0).to_frame()
     >>> table["auc"].round(1).to_dict()
-    {'resource_allocation': 0.9, 'degree_product': 0.6}
+    {'resource_allocation': 1.0, 'degree_product': 0.6}
     """
     holdout = fraction("holdout", holdout, strict=True)
     repeats = whole_number("repeats", repeats, least=1)

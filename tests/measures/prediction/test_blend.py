@@ -89,11 +89,10 @@ def test_two_modes():
 @pytest.mark.parametrize(
     ("A", "metric", "why"),
     [
-        (nx.karate_club_graph(), "resource_allocation", "78 links"),
-        (nx.grid_2d_graph(4, 4), "l3", "similarity is 0 and"),
+        (nx.krackhardt_kite_graph(), "resource_allocation", "18 links"),
+        (nx.grid_2d_graph(3, 4), "l3", "similarity is 0 and"),
         (spcoef.prepare(nx.path_graph(6), modes=[0, 1] * 3), "l3", "cross the modes"),
         (nx.path_graph(300), "resource_allocation", "0 hidden links on the shortlists"),
-        (nx.barbell_graph(12, 0).subgraph(range(13)), "resource_allocation", "links"),
         (nx.complete_graph(20), "resource_allocation", "0 other pairs"),
     ],
 )

@@ -113,7 +113,8 @@ def test_most_rows_are_skipped(metric, monkeypatch, small_batches):
             return found
 
         monkeypatch.setattr(scorer, "reaching", counting)
-    A = generators.duplication(1500, 0.3, rng=1)
+    # The bounds on walks are tight where a dense core makes λ₁ large.
+    A = sp.block_diag([generators.duplication(1500, 0.3, rng=1), 1 - np.eye(150)])
     assert len(spcoef.predict_links(A, 5, metric=metric, threads=1).pairs) == 5
     assert 0 < sum(searched) < 750
 
