@@ -20,7 +20,7 @@ def _given(args: Namespace, *names: str) -> dict[str, Any]:
 
 
 def _evaluated(
-    args: Namespace, network: Network, metrics: list[str], k: int | None
+    args: Namespace, network: Network, metrics: list[Any], k: int | None
 ) -> PredictionEvaluation:
     options = _given(args, "alpha", "phi", *_SPLITTING)
     result = evaluate_prediction(

@@ -50,8 +50,10 @@ def precision_at_k(
             ax.fill_between(ks, *band, color=color, alpha=0.15, linewidth=0)
     ax.axhline(evaluation.chance, color=GREY, ls=":", linewidth=1, label="chance")
     ax.set(xscale="log", xlabel="predictions, k", ylabel=f"precision, with {links:,} links hidden")
+    if ks[-1] < 100:
+        ax.set_xticks([1, 2, 5, 10, 20, 50])
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.tick_params(which="minor", labelbottom=False)
-    ax.set(xlim=(1, ks[-1]), ylim=(0, None))
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize="small")
+    ax.set(xlim=(1, ks[-1]))
+    ax.legend(ncols=1 + len(evaluation.curves) // 8, fontsize="small")
     return ax

@@ -143,7 +143,8 @@ class Auto:
         if len(links) < _FEWEST_CASES:
             return _fallback(source, modes, f"{len(links)} links, of {_FEWEST_CASES} needed")
         folds = min(_FOLDS, -(-_ENOUGH_HIDDEN * _FOLDS // len(links)))
-        parts, hits, counts, hidden = [], [], [], 0
+        parts: list[dict[str, np.ndarray]] = []
+        hits, counts, hidden = [], [], 0
         for fold in range(folds):
             held = slice(fold, None, _FOLDS)
             seen = Evidence(

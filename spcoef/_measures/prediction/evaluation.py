@@ -12,7 +12,6 @@ from spcoef._base.arguments import fraction, one_of, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
-from spcoef._base.labels import check_two_mode
 from spcoef._base.threads import Progress, execution, reporting
 from spcoef._engine.memory.runner import adjacency_of
 from spcoef._measures.pairwise.nearest import DEFAULT_ALPHA, DEFAULT_TOL, warn_of_unused_options
@@ -80,7 +79,7 @@ class PredictionEvaluation:
         """
         import pandas as pd
 
-        columns = {}
+        columns: dict[str, pd.Series] = {}
         for name in _MEASURES:
             values = pd.DataFrame(getattr(self, name))
             columns |= {name: values.mean(), f"{name}_std": values.std()}
@@ -122,8 +121,6 @@ def evaluate(
 ) -> PredictionEvaluation:
     """Each ranker is made from a seed. All get the same splits, whichever others there are."""
     links, modes = links_of(adjacency_of(net)), modes_of(net)
-    if modes is not None:
-        check_two_mode(net.matrix, modes, net.labels)
     hidden, misses = round(holdout * len(links)), possible_pairs(net.n, modes) - len(links)
     if not 0 < hidden < len(links):
         raise ValueError(

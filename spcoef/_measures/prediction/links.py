@@ -13,6 +13,7 @@ from spcoef._base.budget import require_memory
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.kinds import computed, is_dask
+from spcoef._base.labels import check_two_mode
 from spcoef._base.records import Record, RecordIndex
 from spcoef._base.threads import Progress, execution
 from spcoef._engine.adjacency import Adjacency
@@ -161,7 +162,11 @@ def index_of(metric: str, alpha: float, phi: float | None, tol: float) -> Index:
 
 def modes_of(net: Checked) -> np.ndarray | None:
     """The modes, if there are two."""
-    return net.modes if net.modes is not None and 0 < net.modes.sum() < net.n else None
+    if (modes := net.modes) is None or not 0 < modes.sum() < net.n:
+        return None
+    if not net.lazy:
+        check_two_mode(net.matrix, modes, net.labels)
+    return modes
 
 
 def new_seed(rng: np.random.Generator) -> int:

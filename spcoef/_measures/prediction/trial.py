@@ -54,8 +54,9 @@ class Trial:
         """The pairs to score, and how many each stands for."""
         keys = distinct(self.hidden, head, self._sample)
         sampled = ~(among(keys, head) | among(keys, self.hidden))
-        rest = self._misses + len(self.hidden) - np.count_nonzero(~sampled)
-        return keys, np.where(sampled, rest / max(np.count_nonzero(sampled), 1), 1.0)
+        drawn = int(sampled.sum())
+        rest = self._misses + len(self.hidden) - (len(keys) - drawn)
+        return keys, np.where(sampled, rest / max(drawn, 1), 1.0)
 
     def _places(self, index: Index, keys: np.ndarray, counts: np.ndarray) -> np.ndarray:
         """How many pairs score higher than each. One that scores 0 is behind all."""

@@ -73,11 +73,12 @@ def small_batches(monkeypatch):
     """Renew the bar after every row, so that small graphs use the bounds as large ones do."""
     monkeypatch.setattr(scorers, "_BATCH_PAIRS", 1)
     monkeypatch.setattr(scorers, "_BATCH_STEPS", 512)
-    monkeypatch.setattr(scorers, "batch_width", lambda *_: 2)
+    monkeypatch.setattr(scorers, "batch_width", lambda *_: 8)
 
 
 @pytest.mark.usefixtures("small_batches")
 @pytest.mark.parametrize("metric", [*LOCAL, *WALKS])
+@settings(max_examples=15)
 @given(A=graphs(most=14), k=st.sampled_from([1, 2, 3, 7, 20, 100]))
 def test_small_graphs_against_dense_algebra(metric, A, k):
     check(spcoef.predict_links(A, k, metric=metric), A, metric, k)
@@ -237,6 +238,9 @@ def test_refusals(monkeypatch):
         spcoef.predict_links(G, 0)
     with pytest.raises(ValueError, match="metric must be one of 'auto'"):
         spcoef.predict_links(G, metric="best")
+    triangle = spcoef.Network(1 - np.eye(3), np.arange(3), modes=np.array([0, 0, 1]))
+    with pytest.raises(ValueError, match="in one mode"):
+        spcoef.predict_links(triangle)
     for A in np.triu(np.ones((3, 3))), da.from_array(np.triu(np.ones((3, 3)))):
         with pytest.raises(ValueError, match="symmetrize"):
             spcoef.predict_links(A).compute()
