@@ -2,7 +2,6 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
-import statsmodels.api as sm
 from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import expit
@@ -116,6 +115,7 @@ def test_any_graph_gets_distinct_unlinked_pairs(A):
 
 
 def test_the_fit_against_statsmodels(monkeypatch):
+    sm = pytest.importorskip("statsmodels.api")
     monkeypatch.setattr(logistic, "_RIDGE", 1e-9)
     rng = np.random.default_rng(0)
     terms = rng.normal([[0], [5], [-2]], [[1], [10], [0.1]], (3, 2000))
