@@ -14,6 +14,7 @@ from spcoef._base.csr import offsets
 from spcoef._base.intake import check_lazy
 from spcoef._base.kinds import Kind, sparse_kind
 
+from .csr_chunk import CsrChunk, LazyMatrix
 from .stages import Stage, chunk, scatter
 
 
@@ -120,15 +121,20 @@ def chunk_kind(A: da.Array) -> Kind:
 
 
 def _in_kind(tile: sp.csr_array, kind: Kind, dtype: np.dtype) -> Any:
-    return kind.matrix(tile.astype(dtype, copy=False))
+    block = kind.matrix(tile.astype(dtype, copy=False))
+    return CsrChunk(block) if isinstance(block, sp.csr_array) else block
 
 
-def as_array(tiling: Tiling, kind: Kind, dtype: Any) -> da.Array:
+def as_array(tiling: Tiling, kind: Kind, dtype: Any, entries: int | None = None) -> da.Array:
+    """Every lazy matrix that a caller gets. ``entries`` is how many it stores, if known."""
     meta = _in_kind(sp.csr_array((0, 0)), kind, dtype)
     stage = Stage("result", [tiling.stage], type(meta).__name__, meta.dtype.str)
     for r, c in np.ndindex(*tiling.grid):
         stage.add((r, c), _in_kind, tiling.tile(r, c), kind, dtype)
     chunks = tuple(tuple(np.diff(cuts).tolist()) for cuts in (tiling.rows, tiling.columns))
+    stage.entries = entries
+    if isinstance(meta, CsrChunk):
+        return LazyMatrix(stage.dask, stage.name, chunks, meta=meta)
     return stage.array(chunks, meta)
 
 
