@@ -12,7 +12,7 @@ from spcoef._base.threads import reporting
 from spcoef._engine.blocks.stages import Stage
 
 from .layout import Place
-from .writing import Draft, drafting, load, save
+from .writing import Draft, drafting, load, run, save
 
 BLOCK_ENTRIES = 4_000_000
 # One link end in so many is kept to choose the row blocks.
@@ -114,18 +114,19 @@ def convert(
         step = max(1, BLOCK_ENTRIES // _SAMPLING)
         cuts = np.unique(np.concatenate([[0, n], sample[step::step]]))
 
-        stage = Stage("sort-batch", [], draft.id)
-        known = None if labels is None else stage.add(-1, load, scratch / "labels", np.int64)
+        shared = Stage("load-labels", [], draft.id)
+        known = None if labels is None else shared.add(0, load, scratch / "labels", np.int64)
+        stage = Stage("sort-batch", [shared])
         for batch in range(len(samples)):
             stage.add(batch, _sort_batch, scratch, batch, known, cuts, directed, weighted)
-        starts = np.array(stage.compute(range(len(samples))))
+        starts = np.array(run(stage))
 
         dtype = float if weighted else np.int8
         stage = Stage("merge-block", [], draft.id)
         for i in range(len(cuts) - 1):
             rows = int(cuts[i]), int(cuts[i + 1])
             stage.add(i, _merge_block, draft, i, starts[:, i : i + 2], rows, n, dtype)
-        sizes = stage.compute()
+        sizes = run(stage)
         draft.publish(sizes, n, dtype, labels, directed=directed)
     links = sum(int(block.sum(dtype=np.int64)) for block in sizes) // (1 if directed else 2)
     return Converted(n, links, loops, lines - loops - links, labels is not None)

@@ -1,33 +1,27 @@
 """Open a store as a lazy Dask array."""
 
 import uuid
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import dask.array as da
 import numpy as np
 import scipy.sparse as sp
-import zarr
-from zarr.storage import WrapperStore
 
-from spcoef._base.arguments import whole_number
+from spcoef._base.arguments import warn, whole_number
 from spcoef._base.csr import from_parts
+from spcoef._base.kinds import Kind
 from spcoef._base.threads import balanced_cuts
+from spcoef._engine.blocks.chunks import Tiling, as_array
 from spcoef._engine.blocks.sizing import blocks_for
 from spcoef._engine.blocks.stages import Stage
 
 from .layout import ANNDATA_CSR, FORMAT_VERSION, Place, StoreLike, damaged
+from .vectors import Unreadable, Vector
 
-
-class _NoMissingChunks(WrapperStore):
-    """Zarr reads a missing chunk as zeros. spcoef writes every chunk, so that is damage."""
-
-    async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
-        value = await super().get(key, prototype, byte_range)
-        if value is None and key.startswith("c/"):
-            raise FileNotFoundError(f"its chunk {key} is missing")
-        return value
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -37,6 +31,8 @@ class Stored:
     place: Place
     shape: tuple[int, int]
     own: dict[str, Any]
+    # Its id; a group without one may have changed between any two openings.
+    version: str = field(compare=False)
 
     @classmethod
     def open(cls, place: Place) -> "Stored":
@@ -46,10 +42,10 @@ class Stored:
                 raise ValueError(f"{place} is not a complete store: it has no zarr.json")
             raise FileNotFoundError(f"there is no store at {place}")
         own = attributes.get("spcoef", {})
-        if (version := own.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        if (version := own.get("format_version", 1)) not in range(1, FORMAT_VERSION + 1):
             raise ValueError(
-                f"the store {place} has format version {version}, and this spcoef reads version "
-                f"{FORMAT_VERSION}; upgrade spcoef"
+                f"the store {place} has format version {version}, and this spcoef reads up to "
+                f"version {FORMAT_VERSION}; upgrade spcoef"
             )
         if own and "id" not in own:
             raise ValueError(f"the store {place} is incomplete: its write did not finish")
@@ -58,50 +54,121 @@ class Stored:
         shape = attributes.get("shape")
         if not isinstance(shape, list) or [type(size) for size in shape] != [int, int]:
             raise damaged(place, f"its shape is {shape}")
-        return cls(place, (shape[0], shape[1]), own)
+        return cls(place, (shape[0], shape[1]), own, own.get("id") or uuid.uuid4().hex)
 
-    def array(self, name: str) -> Any:
-        store = (self.place / self.own.get("folder", "") / name).zarr_store().with_read_only(True)
-        try:
-            return zarr.open_array(_NoMissingChunks(store) if self.own else store, mode="r")
-        except (OSError, ValueError, KeyError, TypeError):
-            raise damaged(self.place, f"its array {name!r} is missing or unreadable") from None
-
-    def read(self, name: str, lo: int = 0, hi: int | None = None) -> np.ndarray:
-        array = self.array(name)
-        try:
-            return array[lo:hi]
-        except (FileNotFoundError, ValueError, RuntimeError) as error:
-            raise damaged(self.place, f"its array {name!r} cannot be read: {error}") from None
-
-    def labels(self) -> np.ndarray:
-        return self.read("labels") if self.own.get("labels") else np.arange(self.shape[0])
-
-    def rows(self, first: int, stop: int) -> sp.csr_array:
-        if Stored.open(self.place) != self:
+    def _now(self) -> "Stored":
+        """The same matrix, wherever its arrays are by now."""
+        now = Stored.open(self.place)
+        if (now.shape, now.own.get("id")) != (self.shape, self.own.get("id")):
             raise ValueError(f"the store {self.place} was replaced after opening; open it again")
-        indptr = self.read("indptr", first, stop + 1)
-        data, indices = (self.read(name, indptr[0], indptr[-1]) for name in ("data", "indices"))
+        return replace(now, version=self.version)
+
+    def _steadily(self, read: Callable[["Stored"], T]) -> T:
+        """Read, and make sure that the root said the same before and after.
+
+        A writer changes the root before it touches any array in use, so that read was whole.
+        """
+        before = self._now()
+        while True:
+            try:
+                result = read(before)
+            except ValueError:
+                if (after := self._now()) == before:
+                    raise
+            else:
+                if (after := self._now()) == before:
+                    return result
+            before = after
+
+    def _vector(self, name: str) -> Vector:
+        try:
+            return Vector.open(self.place / self.own.get("folder", "") / name, self.version)
+        except Unreadable as error:
+            raise damaged(self.place, f"its array {name!r} {error}") from None
+
+    def _read(
+        self,
+        name: str,
+        lo: int = 0,
+        hi: int | None = None,
+        may_be_zeros: Callable[[np.ndarray, range], bool] | None = None,
+    ) -> np.ndarray:
+        """spcoef writes every chunk. anndata leaves out one of zeros, if the rest bears it out."""
+        try:
+            values, missing = self._vector(name).read(lo, hi)
+            for key, places in missing.items():
+                if self.own or may_be_zeros is None or not may_be_zeros(values, places):
+                    raise Unreadable(f"cannot be read: its chunk {key} is missing")
+        except Unreadable as error:
+            raise damaged(self.place, f"its array {name!r} {error}") from None
+        return values
+
+    def _leads_to_one_row(self, indptr: np.ndarray, places: range) -> bool:
+        """Zeros in place of a lost part of the row pointer would join many rows into one."""
+        if indptr[: places.start].any():
+            return False
+        if not indptr.any():
+            return self._vector("indices").array().shape == (0,)
+        size = indptr[np.argmax(indptr != 0)]
+        return size <= self.shape[1] and bool(
+            (np.diff(self._vector("indices").read(0, size)[0]) > 0).all()
+        )
+
+    def _stores_zeros(self, _: np.ndarray, places: range) -> bool:
+        """Whether the values hold a zero in the nearest chunk that is present."""
+        data = self._vector("data")
+        (size,), (step,) = data.array().shape, data.array().chunks
+        for lo in sorted(range(0, size, step), key=lambda lo: abs(lo - places.start)):
+            values, missing = data.read(lo, lo + step)
+            if not missing:
+                if not values.all():
+                    warn(f"{self.place} stores zeros, so a missing chunk of data is read as zeros")
+                return not values.all()
+        return False
+
+    def _rows(self, first: int, stop: int, span: tuple[int, int]) -> sp.csr_array:
+        indptr = self._read("indptr", first, stop + 1, lambda _, places: not span[0])
+        if (indptr[0], indptr[-1]) != span or (np.diff(indptr) < 0).any():
+            raise damaged(self.place, f"indptr has changed at rows {first} to {stop}")
+
+        def start_rows(_: np.ndarray, places: range) -> bool:
+            """Only the first entry of a row can lie in column 0."""
+            return bool(np.isin(np.arange(places.start, places.stop), indptr).all())
+
+        indices = self._read("indices", *span, start_rows)
+        data = self._read("data", *span, self._stores_zeros)
         if len(indices) and not 0 <= indices.min() <= indices.max() < self.shape[1]:
             raise damaged(self.place, f"rows {first} to {stop} have indices out of range")
         return from_parts(data, indices, indptr - indptr[0], (stop - first, self.shape[1]))
 
-    def lazy(self, memory: int | str | None = None, blocks: int | None = None) -> da.Array:
-        indptr, data = self.read("indptr").astype(np.int64), self.array("data")
+    def rows(self, first: int, stop: int, span: tuple[int, int]) -> sp.csr_array:
+        """A task: these rows, whose entries have that span."""
+        return self._steadily(lambda now: now._rows(first, stop, span))
+
+    def labels(self) -> np.ndarray:
+        if not self.own.get("labels"):
+            return np.arange(self.shape[0])
+        return self._steadily(lambda now: now._read("labels"))
+
+    def _outline(self) -> tuple[np.ndarray, np.dtype]:
+        indptr = self._read("indptr", may_be_zeros=self._leads_to_one_row).astype(np.int64)
         if len(indptr) != self.shape[0] + 1 or indptr[0] != 0 or (np.diff(indptr) < 0).any():
             raise damaged(self.place, f"indptr does not describe {self.shape[0]} rows")
+        data, indices = (self._vector(name).array() for name in ("data", "indices"))
+        if not data.shape == indices.shape == (indptr[-1],):
+            raise damaged(self.place, f"data and indices do not hold indptr's {indptr[-1]} entries")
+        return indptr, data.dtype
+
+    def lazy(self, memory: int | str | None = None, blocks: int | None = None) -> da.Array:
+        indptr, dtype = self._steadily(Stored._outline)
         entries = int(indptr[-1])
-        if data.shape != (entries,) or self.array("indices").shape != (entries,):
-            raise damaged(self.place, f"data and indices do not hold indptr's {entries} entries")
         count = blocks_for(entries, memory) if blocks is None else whole_number("blocks", blocks, 1)
         cuts = np.unique(balanced_cuts(indptr, count)).tolist() if self.shape[0] else [0, 0]
-        identity = self.own.get("id") or uuid.uuid4().hex
-        stage = Stage("open-zarr", [], str(self.place), identity, self.own.get("folder"), cuts)
+        stage = Stage("open-zarr", [], str(self.place), self.version, cuts)
         for i, (first, stop) in enumerate(pairwise(cuts)):
-            stage.add((i, 0), self.rows, first, stop)
-        stage.entries = entries
-        chunks = tuple(np.diff(cuts).tolist()), (self.shape[1],)
-        return stage.array(chunks, sp.csr_array((0, 0), dtype=data.dtype))
+            stage.add(i, self.rows, first, stop, (int(indptr[first]), int(indptr[stop])))
+        stage.entries = 0  # the array counts them
+        return as_array(Tiling(stage, tuple(cuts), (0, self.shape[1])), Kind(), dtype, entries)
 
 
 def open_zarr(

@@ -7,12 +7,16 @@ entries start until all are computed. Further tasks pack those pieces into Zarr 
 import contextlib
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import dask
+import dask.threaded
 import numpy as np
 import scipy.sparse as sp
-import zarr
-from zarr.codecs import Crc32cCodec, ZstdCodec
+from dask.base import get_scheduler
+from dask.delayed import Delayed
+from dask.system import CPU_COUNT
 
 from spcoef._base.aliases import GraphLike
 from spcoef._base.converters import numeric
@@ -22,43 +26,53 @@ from spcoef._engine.blocks.chunks import merged_cuts, read_chunks, recut
 from spcoef._engine.blocks.matrices import as_dask
 from spcoef._engine.blocks.stages import Stage
 
-from .layout import ANNDATA_CSR, ARRAYS, FORMAT_VERSION, Place, StoreLike
+from .layout import ABSENT, ANNDATA_CSR, ARRAYS, FORMAT_VERSION, ROOT, Place, StoreLike
+from .vectors import Vector
 
 CHUNK = 2**20
 _CHUNKS_PER_TASK = 4
+# A file in the scratch folder that is there for as long as its write goes on.
+_ALIVE = "alive"
+
+
+def _check_alive(scratch: Place) -> None:
+    (scratch / _ALIVE).read()
 
 
 def save(place: Place, values: np.ndarray) -> None:
-    place.fs.pipe_file(place.root, values.tobytes())
+    """Leave values in a scratch folder. A task that outlives its write takes them back."""
+    place.write(values.tobytes())
+    try:
+        _check_alive(place.parent)
+    except ABSENT:
+        place.remove()
+        raise
 
 
 def load(place: Place, dtype: Any, lo: int = 0, hi: int | None = None) -> np.ndarray:
     if lo == hi:
         return np.empty(0, dtype)
     size = np.dtype(dtype).itemsize
-    stop = None if hi is None else int(hi) * size
-    return np.frombuffer(place.fs.cat_file(place.root, start=int(lo) * size, end=stop), dtype)
+    return np.frombuffer(place.read(int(lo) * size, None if hi is None else int(hi) * size), dtype)
 
 
-def _create(place: Place, size: int, dtype: Any) -> Any:
-    return zarr.create_array(
-        place.zarr_store(),
-        shape=(size,),
-        chunks=(max(1, min(size, CHUNK)),),
-        dtype=dtype,
-        compressors=[ZstdCodec(level=1), Crc32cCodec()],
-        overwrite=True,
-        config={"write_empty_chunks": True},
-    )
+def run(stage: Stage) -> tuple:
+    """Compute tasks that write. Dask's own threads would go on writing after one has failed."""
+    if get_scheduler() not in (None, dask.threaded.get) or dask.config.get("pool", None):
+        return stage.compute()
+    tasks = [Delayed(key, stage.dask, layer=stage.name) for key in stage.tasks]
+    with ThreadPoolExecutor(dask.config.get("num_workers", None) or CPU_COUNT) as pool:
+        return dask.compute(*tasks, pool=pool)
 
 
-def _pack(array: Any, scratch: Place, name: str, starts: np.ndarray, lo: int, hi: int) -> None:
-    edges = np.clip(starts, lo, hi)
+def _pack(vector: Vector, scratch: Place, dtype: Any, starts: np.ndarray, lo: int, hi: int) -> None:
+    edges, name = np.clip(starts, lo, hi), vector.place.name
     parts = [
-        load(scratch / f"{name}-{i}", array.dtype, edges[i] - starts[i], edges[i + 1] - starts[i])
+        load(scratch / f"{name}-{i}", dtype, edges[i] - starts[i], edges[i + 1] - starts[i])
         for i in np.flatnonzero(np.diff(edges))
     ]
-    array[lo:hi] = np.concatenate(parts)
+    _check_alive(scratch)
+    vector.write(lo, np.concatenate(parts))
 
 
 class Draft:
@@ -80,24 +94,24 @@ class Draft:
         self, sizes: tuple, width: int, dtype: Any, labels: Any = None, **facts: Any
     ) -> None:
         """Pack the row blocks, given what `add_rows` returned for each, and commit them."""
-        home = self.place / self.folder
+        home, step = self.place / self.folder, CHUNK * _CHUNKS_PER_TASK
+        own = {"format_version": FORMAT_VERSION, "id": self.id, "labels": labels is not None}
+        own |= facts
         vectors = {"indptr": offsets(np.concatenate(sizes)), "labels": labels}
         for name, values in vectors.items():
             if values is not None:
-                _create(home / name, len(values), values.dtype)[:] = values
+                vector = Vector.create(home / name, len(values), values.dtype, CHUNK)
+                for lo in range(0, len(values), step):
+                    vector.write(lo, values[lo : lo + step])
         starts = offsets(np.array([block.sum(dtype=np.int64) for block in sizes]))
-        entries, step = int(starts[-1]), CHUNK * _CHUNKS_PER_TASK
-        stage = Stage("pack", [], self.id)
+        entries, stage = int(starts[-1]), Stage("pack", [], self.id)
         for k, (name, stored) in enumerate({"data": dtype, "indices": _index_type(width)}.items()):
-            array = _create(home / name, entries, stored)
+            vector = Vector.create(home / name, entries, stored, CHUNK)
             for lo in range(0, entries, step):
-                stage.add(
-                    (k, lo), _pack, array, self.scratch, name, starts, lo, min(lo + step, entries)
-                )
-        stage.compute()
+                hi = min(lo + step, entries)
+                stage.add((k, lo), _pack, vector, self.scratch, stored, starts, lo, hi)
+        run(stage)
 
-        own = {"format_version": FORMAT_VERSION, "id": self.id, "labels": labels is not None}
-        own |= facts
         shape = [sum(map(len, sizes)), width]
         if self.replacing:
             # No file system moves three folders at once, so the root points at the draft while
@@ -105,8 +119,7 @@ class Draft:
             self.place.set_attributes({"shape": shape, "spcoef": {**own, "folder": self.folder}})
             for name in ARRAYS:
                 (self.place / name).remove()
-                if name in home.names():
-                    self.place.fs.copy((home / name).root, (self.place / name).root, recursive=True)
+            home.copy_to(self.place)
         self.place.set_attributes({**ANNDATA_CSR, "shape": shape, "spcoef": own})
 
 
@@ -114,40 +127,61 @@ def _index_type(width: int) -> type:
     return np.int32 if width < 2**31 else np.int64
 
 
-def _own_attributes(place: Place) -> dict[str, Any] | None:
-    """What spcoef noted in a store, or None if the folder is not one of its stores."""
-    try:
-        return (place.attributes() or {}).get("spcoef")
-    except ValueError:
-        return None
+def _own_attributes(place: Place) -> dict[str, Any]:
+    """What spcoef noted in a store, which is nothing if the folder is not one of its stores."""
+    return (place.attributes() or {}).get("spcoef", {})
+
+
+def _clear(place: Place) -> bool:
+    """Remove what spcoef wrote and the root does not use. Says whether a matrix is left."""
+    own = _own_attributes(place)
+    for name in place.names():
+        if name.startswith(("scratch-", "draft-")) and name != own.get("folder"):
+            with contextlib.suppress(*ABSENT):
+                (place / name / _ALIVE).remove()
+            (place / name).remove()
+    if "id" not in own:
+        for name in ARRAYS:
+            (place / name).remove()
+    return "id" in own
+
+
+def _absent_folders(place: Place) -> list[Place]:
+    """The folders that a write has to make, innermost first. A bucket is never among them."""
+    if "/" not in place.root or place.fs.exists(place.root):
+        return []
+    return [place, *_absent_folders(place.parent)]
 
 
 @contextlib.contextmanager
 def drafting(place: Place, overwrite: bool) -> Iterator[Draft]:
     """Claim a place for a new store, and afterwards clear away whatever is not in use."""
-    own, names = _own_attributes(place), place.names()
-    replacing = own is not None and "id" in own
-    if own is None and (names or place.fs.isfile(place.root)):
+    try:
+        own = _own_attributes(place)
+    except ValueError:
+        own = {}
+    if not own and (place.names() or place.is_file()):
         raise FileExistsError(
             f"{place} exists and is not a spcoef store; remove it or name another"
         )
-    if replacing and not overwrite:
-        raise FileExistsError(
-            f"the store {place} exists; pass overwrite=True (--overwrite) to replace it"
-        )
-    if not replacing:
-        place.set_attributes({"spcoef": {"format_version": FORMAT_VERSION}})
-    draft = Draft(place, replacing)
+    if "id" in own and not overwrite:
+        raise FileExistsError(f"the store {place} exists; pass overwrite=True to replace it")
+    draft, made = Draft(place, replacing="id" in own), _absent_folders(place)
     try:
-        place.fs.makedirs(draft.scratch.root, exist_ok=True)
+        if not own:
+            place.make()
+            place.set_attributes({"spcoef": {"format_version": 1}})
+        _clear(place)
+        draft.scratch.make()
+        (draft.scratch / _ALIVE).write(b"")
         yield draft
     finally:
-        own = _own_attributes(place) or {}
-        # Tasks of a failed write may still be running; the next write clears what they leave.
-        with contextlib.suppress(OSError):
-            for name in place.names():
-                if name.startswith(("scratch-", "draft-")) and name != own.get("folder"):
-                    (place / name).remove()
+        # The root goes last, so the next write knows anything that stays as its own to clear.
+        with contextlib.suppress(OSError, ValueError):
+            if not _clear(place):
+                (place / ROOT).remove()
+                for folder in made:
+                    folder.remove_if_empty()
 
 
 def to_zarr(
@@ -156,8 +190,8 @@ def to_zarr(
     """Write a graph or an edge result to a Zarr store, as CSR.
 
     Values are kept as they are, with stored zeros, NaN and the diagonal. A Dask array is computed
-    once, block by block. If the write is interrupted, an old store stays whole and a new one does
-    not open.
+    once, block by block. If the write is interrupted, an old store stays whole and a new one
+    leaves nothing behind.
 
     Parameters
     ----------
@@ -189,4 +223,4 @@ def to_zarr(
         stage = Stage("write-rows", [tiles.stage], draft.id)
         for i in range(tiles.grid[0]):
             stage.add(i, draft.add_rows, i, tiles.stage[i], dtype)
-        draft.publish(stage.compute(), width, dtype)
+        draft.publish(run(stage), width, dtype)

@@ -90,7 +90,7 @@ def test_a_failed_computation_leaves_no_partial_store(store):
     failing = row_blocks(B, 3).map_blocks(lambda block: 1 // 0, meta=B[:0, :0])
     with pytest.raises(ZeroDivisionError):
         spcoef.to_zarr(failing, store)
-    with pytest.raises(ValueError, match="incomplete"):
+    with pytest.raises(FileNotFoundError, match="no store"):
         spcoef.open_zarr(store)
     spcoef.to_zarr(A, store)
     with pytest.raises(ZeroDivisionError):
