@@ -93,7 +93,8 @@ def _from_store(path: Any, options: Options) -> Network:
     if not directed and said is not False:
         adjacency = symmetrize(adjacency)
     notes = ("a store, read as " + ("directed" if directed else "undirected"),)
-    return Network(adjacency, stored.labels(), directed, adjacency.dtype.kind == "f", notes=notes)
+    weighted = stored.own.get("weighted", adjacency.dtype.kind == "f")
+    return Network(adjacency, stored.labels(), directed, weighted, stored.modes(), notes=notes)
 
 
 def load(path: Any, options: Options) -> Network:

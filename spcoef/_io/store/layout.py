@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from zarr.storage import LocalStore
 
 StoreLike: TypeAlias = "str | os.PathLike[str] | fsspec.FSMap | LocalStore"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ANNDATA_CSR = {"encoding-type": "csr_matrix", "encoding-version": "0.1.0"}
-ARRAYS = ("data", "indices", "indptr", "labels")
+ARRAYS = ("data", "indices", "indptr", "labels", "modes")
 ROOT = "zarr.json"
 ABSENT = (FileNotFoundError, NotADirectoryError)
 # Seconds to wait before each further try of a read.

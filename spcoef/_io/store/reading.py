@@ -18,6 +18,7 @@ from spcoef._engine.blocks.chunks import Tiling, as_array
 from spcoef._engine.blocks.sizing import blocks_for
 from spcoef._engine.blocks.stages import Stage
 
+from .labels import decoded
 from .layout import ANNDATA_CSR, FORMAT_VERSION, Place, StoreLike, damaged
 from .vectors import Unreadable, Vector
 
@@ -145,10 +146,19 @@ class Stored:
         """A task: these rows, whose entries have that span."""
         return self._steadily(lambda now: now._rows(first, stop, span))
 
+    def _per_node(self, name: str) -> np.ndarray:
+        values = self._steadily(lambda now: now._read(name))
+        if len(values) != self.shape[0]:
+            raise damaged(self.place, f"it has {len(values)} {name} for {self.shape[0]} rows")
+        return values
+
     def labels(self) -> np.ndarray:
         if not self.own.get("labels"):
             return np.arange(self.shape[0])
-        return self._steadily(lambda now: now._read("labels"))
+        return decoded(self._per_node("labels"), self.own["labels"])
+
+    def modes(self) -> np.ndarray | None:
+        return self._per_node("modes") if self.own.get("modes") else None
 
     def _outline(self) -> tuple[np.ndarray, np.dtype]:
         indptr = self._read("indptr", may_be_zeros=self._leads_to_one_row).astype(np.int64)
@@ -180,7 +190,8 @@ def open_zarr(
 ) -> da.Array:
     """Open a stored matrix as a Dask array of CSR row blocks.
 
-    Only the row pointer is read at once. Blocks hold about equal numbers of entries.
+    Only the row pointer is read at once. Blocks hold about equal numbers of entries. For the
+    labels, direction and modes too, use `read`.
 
     Parameters
     ----------

@@ -49,7 +49,7 @@ class Vector:
             MemoryStore(files),
             shape=(size,),
             chunks=(max(1, min(size, chunk)),),
-            dtype=dtype,
+            dtype=str if np.dtype(dtype).kind == "T" else dtype,
             compressors=[ZstdCodec(level=1), Crc32cCodec()],
             zarr_format=3,
         )

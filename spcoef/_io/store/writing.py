@@ -19,14 +19,17 @@ from dask.delayed import Delayed
 from dask.system import CPU_COUNT
 
 from spcoef._base.aliases import GraphLike
-from spcoef._base.converters import numeric
+from spcoef._base.converters import numeric, to_scipy
 from spcoef._base.csr import offsets
-from spcoef._base.intake import bare
+from spcoef._base.kinds import is_a, is_dask
+from spcoef._base.labels import as_labels, as_modes
+from spcoef._base.network import Network
 from spcoef._engine.blocks.chunks import merged_cuts, read_chunks, recut
 from spcoef._engine.blocks.matrices import as_dask
 from spcoef._engine.blocks.stages import Stage
 
-from .layout import ABSENT, ANNDATA_CSR, ARRAYS, FORMAT_VERSION, ROOT, Place, StoreLike
+from .labels import encoded
+from .layout import ABSENT, ANNDATA_CSR, ARRAYS, ROOT, Place, StoreLike
 from .vectors import Vector
 
 CHUNK = 2**20
@@ -91,13 +94,21 @@ class Draft:
         return np.diff(rows.indptr).astype(np.uint32)
 
     def publish(
-        self, sizes: tuple, width: int, dtype: Any, labels: Any = None, **facts: Any
+        self,
+        sizes: tuple,
+        width: int,
+        dtype: Any,
+        labels: Any = None,
+        modes: Any = None,
+        **facts: Any,
     ) -> None:
         """Pack the row blocks, given what `add_rows` returned for each, and commit them."""
         home, step = self.place / self.folder, CHUNK * _CHUNKS_PER_TASK
-        own = {"format_version": FORMAT_VERSION, "id": self.id, "labels": labels is not None}
-        own |= facts
-        vectors = {"indptr": offsets(np.concatenate(sizes)), "labels": labels}
+        labels, kind = encoded(labels)
+        own = {"format_version": 1, "id": self.id, "labels": kind, **facts}
+        if isinstance(kind, str) or modes is not None:  # any other store opens in older releases
+            own |= {"format_version": 2, "modes": modes is not None}
+        vectors = {"indptr": offsets(np.concatenate(sizes)), "labels": labels, "modes": modes}
         for name, values in vectors.items():
             if values is not None:
                 vector = Vector.create(home / name, len(values), values.dtype, CHUNK)
@@ -184,19 +195,48 @@ def drafting(place: Place, overwrite: bool) -> Iterator[Draft]:
                     folder.remove_if_empty()
 
 
+def _described(A: Any) -> tuple[Any, dict[str, Any]]:
+    """The matrix with its values as they are, and what else the input says, for `publish`."""
+    if isinstance(A, Network):
+        matrix, _ = _described(A.adjacency)
+        n = matrix.shape[0]
+        facts = {"directed": bool(A.directed), "weighted": bool(A.weighted)}
+        modes = None if A.modes is None else as_modes(A.modes, n)
+        return matrix, {"labels": as_labels(A.labels, n), "modes": modes, **facts}
+    if is_dask(A):
+        return A, {}
+    A = A.to_pandas() if is_a(A, "xarray", "DataArray") and A.ndim == 2 else A
+    # The axes of a square frame must be matched up, unless they name two sets of nodes.
+    is_frame, is_graph = is_a(A, "pandas", "DataFrame"), hasattr(A, "is_directed")
+    aligned = is_frame and A.shape[0] == A.shape[1] and _names_one_set(A.index, A.columns)
+    matrix, _, labels = to_scipy(A, values=True, graph=aligned)
+    said: dict[str, Any] = {}
+    if labels is not None and (aligned or is_graph):
+        said["labels"] = as_labels(labels, len(labels))
+    if is_graph and (A.is_directed() or not matrix.diagonal().any()):  # or `read` drops the loops
+        said["directed"] = A.is_directed()
+    return matrix, said
+
+
+def _names_one_set(rows: Any, columns: Any) -> bool:
+    numbered = any(list(axis) == list(range(len(axis))) for axis in (rows, columns))
+    return numbered or not set(map(str, rows)).isdisjoint(map(str, columns))
+
+
 def to_zarr(
     A: GraphLike, store: StoreLike, *, overwrite: bool = False, storage_options: dict | None = None
 ) -> None:
     """Write a graph or an edge result to a Zarr store, as CSR.
 
-    Values are kept as they are, with stored zeros, NaN and the diagonal. A Dask array is computed
-    once, block by block. If the write is interrupted, an old store stays whole and a new one
-    leaves nothing behind.
+    Values are kept as they are, with stored zeros, NaN and the diagonal. The labels, direction
+    and modes of the input are kept for `read`. A Dask array is computed once, block by block. If
+    the write fails, an old store stays whole and a new one leaves nothing behind.
 
     Parameters
     ----------
     A : matrix or graph
-        SciPy sparse, ``sparse``, dense, Dask, or a NetworkX or igraph graph.
+        A `Network`, SciPy sparse, ``sparse``, dense, Dask, a data frame, or a NetworkX or igraph
+        graph. The columns of a square frame are put in the order of its rows.
     store : path or fsspec URL
         Workers must reach it under the same name.
     overwrite : bool
@@ -215,7 +255,8 @@ def to_zarr(
     >>> spcoef.open_zarr("memory://pair.zarr").compute().data
     array([2, 2])
     """
-    array = as_dask(bare(A))
+    matrix, said = _described(A)
+    array = as_dask(matrix)
     tiles, dtype = read_chunks(array, "stored"), numeric(np.empty(0, array.dtype)).dtype
     width = int(array.shape[1])
     tiles = recut(tiles, merged_cuts(tiles.rows, parts=max(array.numblocks)), (0, width))
@@ -223,4 +264,4 @@ def to_zarr(
         stage = Stage("write-rows", [tiles.stage], draft.id)
         for i in range(tiles.grid[0]):
             stage.add(i, draft.add_rows, i, tiles.stage[i], dtype)
-        draft.publish(run(stage), width, dtype)
+        draft.publish(run(stage), width, dtype, **said)

@@ -3,7 +3,9 @@ import shutil
 import uuid
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 import zarr
@@ -64,6 +66,60 @@ def test_a_store_of_format_version_1_opens():
     network = spcoef.read(Path(__file__).parents[2] / "store" / "version-1.zarr")
     assert network.labels.tolist() == [10, 20, 30]
     assert dense(network.adjacency).tolist() == [[0, 1.5, 0], [1.5, 0, 2], [0, 2, 0]]
+
+
+def test_a_store_of_format_version_2_opens():
+    network = spcoef.read(Path(__file__).parents[2] / "store" / "version-2.zarr")
+    assert network.labels.tolist() == ["007", "Zoë", "007"]
+    assert (network.modes.tolist(), network.directed, network.weighted) == ([0, 0, 1], False, True)
+    assert dense(network.adjacency).tolist() == [[0, 0, 1.5], [0, 0, 2], [1.5, 2, 0]]
+
+
+@pytest.mark.parametrize(
+    ("labels", "version"),
+    [
+        ([0, 1, 2], 1),
+        ([70, -3, 2**62], 1),
+        (["007", "", "Ångström\n"], 2),
+        ([1, "1", 2**70], 2),
+        ([(0, ("a", 1)), 1.5, "\udc80"], 2),
+    ],
+)
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_labels_and_direction_survive_a_copy(store, labels, version, kind):
+    G = nx.path_graph(labels, kind)
+    spcoef.to_zarr(G, store)
+    spcoef.to_zarr(spcoef.read(store), store, overwrite=True)
+    network = spcoef.read(store)
+    assert (network.labels.tolist(), network.directed) == (labels, G.is_directed())
+    assert_array_equal(dense(network.adjacency), nx.to_numpy_array(G))
+    assert layout.Place.of(store).attributes()["spcoef"]["format_version"] == version
+
+
+def test_modes_and_names_go_with_the_matrix_that_had_them(store):
+    names = [f"n{i}" for i in range(600)]
+    two_mode = sp.block_array([[None, A], [A, None]])
+    spcoef.to_zarr(spcoef.prepare(two_mode, labels=names, modes=np.arange(600) >= 300), store)
+    network = spcoef.read(store)
+    assert (network.labels.tolist(), network.modes.tolist()) == (names, [0] * 300 + [1] * 300)
+    spcoef.to_zarr(B, store, overwrite=True)
+    assert spcoef.read(store).modes is None
+    assert sorted(layout.Place.of(store).names()) == ["data", "indices", "indptr", "zarr.json"]
+
+
+def test_other_labels_are_kept_as_text(store):
+    with pytest.warns(UserWarning, match="frozenset as text"):
+        spcoef.to_zarr(nx.Graph([(frozenset([1]), 2)]), store)
+    assert spcoef.read(store).labels.tolist() == ["frozenset({1})", 2]
+
+
+def test_a_frame_is_aligned(store):
+    table = pd.DataFrame([[0, 1, 2], [1, 0, 0], [2, 0, 0]], list("abc"), list("abc"))
+    spcoef.to_zarr(table[list("cab")], store)
+    assert holds(store, sp.csr_array(table))
+    assert spcoef.read(store).labels.tolist() == list("abc")
+    with pytest.raises(ValueError, match="'c' is among the frame's rows but not"):
+        spcoef.to_zarr(table.rename(columns={"c": "d"}), store, overwrite=True)
 
 
 def test_replacing_needs_a_request_and_may_read_the_old_store(store):
@@ -133,7 +189,7 @@ def set_attribute(store, **changes):
         (lambda s: (s / "zarr.json").write_text("{"), "zarr.json cannot be read"),
         (lambda s: (s / "zarr.json").unlink(), "not a complete store"),
         (lambda s: set_attribute(s, shape=[7, 7]), "does not describe 7 rows"),
-        (lambda s: set_attribute(s, spcoef={"format_version": 2}), "version 2.*upgrade"),
+        (lambda s: set_attribute(s, spcoef={"format_version": 3}), "version 3.*upgrade"),
         (lambda s: zarr.open_array(s / "indices").__setitem__(0, 999), "out of range"),
     ],
 )
