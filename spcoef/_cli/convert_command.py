@@ -4,48 +4,58 @@ import glob
 from argparse import Namespace
 from pathlib import Path
 
-from spcoef._io.batches import batches, declared_direction
-from spcoef._io.store.convert import convert
+from spcoef._io.content import is_url
+from spcoef._io.conversion import convert_files
 from spcoef._io.store.layout import Place
 
 from .output import say
-from .running import is_weighted, reading_options, scheduling
+from .running import reading_options, scheduling
 
 
-def _files(name: str) -> list[Path]:
-    path = Path(name)
-    if path.is_dir():  # without the markers that Spark and Dask leave beside the parts
-        found = [p for p in path.rglob("*") if p.is_file() and not p.name.startswith((".", "_"))]
-    else:
-        found = [path] if path.exists() else list(map(Path, glob.glob(name)))
-    if not found:
+def _is_aside(names: tuple[str, ...]) -> bool:
+    """Spark, Hadoop and Dask leave _SUCCESS, _temporary and hidden checksums beside the parts."""
+    return any(name.startswith((".", "_")) for name in names)
+
+
+def _parts(folder: Path, store: Path) -> list[Path]:
+    found = (path for path in folder.rglob("*") if not _is_aside(path.relative_to(folder).parts))
+    return [path for path in found if path.is_file() and not path.resolve().is_relative_to(store)]
+
+
+def _files(name: str, store: Path) -> list[Path] | list[str]:
+    """A name is a pattern only if no file or folder has it."""
+    if is_url(name):
+        return [name]
+    if (path := Path(name)).is_file():
+        return [path]
+    matches = [path] if path.is_dir() else list(map(Path, glob.glob(name)))
+    found = []
+    for match in matches:
+        # What the pattern spells out is wanted, whatever its name.
+        if not _is_aside(tuple(part for part in match.parts if part not in path.parts)):
+            found += _parts(match, store) if match.is_dir() else [match]
+    if not (found := [part for part in found if part.stat().st_size]):
         raise ValueError(f"{name}: no such edge list")
     return sorted(found)
 
 
 def run(args: Namespace) -> None:
-    paths, options = [path for name in args.edges for path in _files(name)], reading_options(args)
-    said = declared_direction(paths[0], options)
-    directed = bool(said if args.directed is None else args.directed)
+    store, options = Path(args.store).resolve(), reading_options(args)
+    paths = [path for name in args.edges for path in _files(name, store)]
     with scheduling(args, lazy=True):
-        result = convert(
-            batches(paths, options),
-            Place.of(args.store),
-            directed=directed,
-            weighted=is_weighted(args),
-            relabel=args.relabel,
-            overwrite=args.overwrite,
+        result = convert_files(
+            paths, Place.of(args.store), options, relabel=args.relabel, overwrite=args.overwrite
         )
     notes = list(dict.fromkeys(options.notes))
-    if args.directed is None and said is None:
-        notes.append("assumed undirected, since the file does not say")
     notes.append(
-        "ids were numbered, and are kept as labels" if result.relabelled else "each id is a row"
+        "the nodes are numbered, and their labels are kept"
+        if result.relabelled
+        else "each id is a row, also one that no line names; --relabel keeps only the others"
     )
-    links = "directed links" if directed else "edges"
+    links = "directed links" if result.directed else "edges"
     say(
         args,
         f"{args.store}: {result.nodes:,} nodes, {result.links:,} {links}; "
         f"dropped {result.loops:,} loops and {result.repeats:,} repeats",
-        *(f"  {note}" for note in notes),
+        *(f"  {args.with_flags(note)}" for note in notes),
     )

@@ -85,16 +85,17 @@ def opened(
     """The network and the client. ``directed`` is what the measure needs, or None for either."""
     check_targets(args)
     with scheduling(args, is_store(args.file)) as client:
-        network = load(args.file, reading_options(args, assume_directed=bool(directed)))
+        options = reading_options(args, assume_directed=bool(directed))
+        network = load(args.file, options)
         A, notes = network.adjacency, list(network.notes)
         size = f"{len(network.labels):,} nodes"
         if not is_dask(A):
             links = f"{A.nnz:,} directed links" if network.directed else f"{A.nnz // 2:,} edges"
             size += f", {links}; dropped {network.loops:,} loops and {network.repeats:,} repeats"
         if network.directed and directed is False:
-            A = (network := symmetrize(network)).adjacency
+            A = (network := symmetrize(network, memory=options.memory)).adjacency
             notes.append("direction is ignored for this measure: a link either way makes an edge")
-        say(args, f"{args.file}: {size}", *(f"  {note}" for note in notes), "")
+        say(args, f"{args.file}: {size}", *(f"  {args.with_flags(note)}" for note in notes), "")
         if in_memory and is_dask(A):
             A = A.compute()
         elif client and not in_memory and not is_dask(A):

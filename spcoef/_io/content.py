@@ -2,14 +2,17 @@
 
 import bz2
 import codecs
+import contextlib
 import gzip
 import io
 import lzma
+import os
 import re
 import tarfile
 import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -27,6 +30,7 @@ MAX_RATIO, RATIO_ALLOWANCE = 200, 2**28
 # Reading takes up to this many times the size of the text.
 _PEAK_FACTOR = 6
 UNPACK_ERRORS = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+OTHER_SPREADSHEET = "it is a spreadsheet of a kind that is not read; save it as .xlsx or CSV"
 
 _COMPRESSORS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
@@ -41,7 +45,26 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Formats that are not made of lines.
-_UNLINED = re.compile(rb"PK\x03\x04|PAR1|MATLAB|[\xef\xbb\xbf\xfe\xff\x00]{0,4}\s*<")
+_UNLINED = re.compile(rb"PK\x03\x04|PAR1|MATLAB|\x93NUMPY|[\xef\xbb\xbf\xfe\xff\x00]{0,4}\s*[<{\[]")
+
+
+def is_url(path: Any) -> bool:
+    return "://" in os.fspath(path)
+
+
+@contextlib.contextmanager
+def opened(path: Any, options: Options) -> Iterator[tuple[io.BufferedReader, int]]:
+    """A file on disk or at a URL, and its size."""
+    if not is_url(path):
+        with Path(path).open("rb") as file:
+            yield file, os.fstat(file.fileno()).st_size
+        return
+    import fsspec
+
+    fs, name = fsspec.url_to_fs(path, **(options.storage_options or {}))
+    with fs.open(name, "rb") as remote:
+        yield (buffered := io.BufferedReader(remote)), fs.size(name) or 0
+        buffered.detach()
 
 
 def unpacked(file: io.BufferedReader) -> IO[bytes]:
@@ -104,30 +127,37 @@ def _choose(names: list[str], options: Options) -> list[str]:
     return data
 
 
-def read_content(path: Path, options: Options) -> list[tuple[str, bytes]]:
-    """The unpacked bytes of a file, or of the chosen members of an archive, with their names."""
-    limit = size_limit(path.stat().st_size, options)
-    with path.open("rb") as file:
-        check_size(path.stat().st_size, limit)
+def plain_name(path: Any) -> str:
+    return re.sub(r"(?i)\.(gz|bz2|xz|zst)$", "", PurePosixPath(path).name)
+
+
+def is_archive(content: bytes) -> bool:
+    return content[257:262] == b"ustar" or content.startswith(b"PK\x03\x04")
+
+
+def read_content(path: Any, options: Options) -> tuple[list[tuple[str, bytes]], int]:
+    """The unpacked bytes of a file or of an archive's chosen members, by name, and their limit."""
+    with opened(path, options) as (file, size):
+        check_size(size, limit := size_limit(size, options))
         content = _slurp(unpacked(file), limit)
-    if content[257:262] == b"ustar":
-        with tarfile.open(fileobj=io.BytesIO(content)) as tar:
-            files = {entry.name: tar.extractfile(entry) for entry in tar if entry.isfile()}
-            streams: Any = files
-            return [(name, _slurp(streams[name], limit)) for name in _choose(list(files), options)]
+    whole = [(plain_name(path), content)], limit
+    if not is_archive(content):
+        return whole
     if not content.startswith(b"PK\x03\x04"):
-        return [(re.sub(r"(?i)\.(gz|bz2|xz|zst)$", "", path.name), content)]
+        with tarfile.open(fileobj=io.BytesIO(content)) as tar:
+            files: Any = {entry.name: tar.extractfile(entry) for entry in tar if entry.isfile()}
+            chosen = _choose(list(files), options)
+            return [(name, _slurp(files[name], limit)) for name in chosen], limit
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
-        if "xl/workbook.xml" in names or "content.xml" in names:
-            raise ValueError("it is a spreadsheet; save the sheet as CSV")
-        if all(name.endswith(".npy") for name in names):
-            check_size(sum(entry.file_size for entry in archive.infolist()), limit)
-            return [(path.name, content)]
+        if "content.xml" in names or "xl/workbook.bin" in names:
+            raise ValueError(OTHER_SPREADSHEET)
+        if "xl/workbook.xml" in names or all(name.endswith(".npy") for name in names):
+            return whole
         chosen = _choose(names, options)
         check_size(sum(archive.getinfo(name).file_size for name in chosen), limit)
         try:
-            return [(name, _slurp(archive.open(name), limit)) for name in chosen]
+            return [(name, _slurp(archive.open(name), limit)) for name in chosen], limit
         except RuntimeError as error:  # a password, or a method that Python lacks
             raise ValueError(f"the archive cannot be opened: {error}") from None
 

@@ -1,7 +1,7 @@
 """What a reader finds in a file, and the simple graph that is made of it."""
 
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from spcoef._base.csr import from_edges
 from spcoef._base.network import Network
 
 MAX_NODES = 200_000_000
+STATED = "as the file says"
 _MOST_COMPARED = 50_000
 
 
@@ -32,20 +33,42 @@ class Options:
     encoding: str | None = None
     member: str | None = None
     max_bytes: int | None = None
+    keep_zeros: bool = False
+    storage_options: dict | None = None
+    # For the row blocks of a store.
+    memory: int | str | None = None
     # What to take where neither the caller nor the file gives a direction.
     assume_directed: bool = False
     notes: list[str] = field(default_factory=list)
 
     def without_weights(self, cause: str) -> None:
         """Unusable weights are an error if they were asked for, and are left out otherwise."""
-        if self.weight is not None:
+        if self.wants_weights:
             raise ValueError(cause)
-        self.notes.append(f"weights ignored: {cause}")
+        if self.weight is None:
+            self.notes.append(f"weights ignored: {cause}")
+
+    @property
+    def wants_weights(self) -> bool:
+        return self.weight is not None and self.weight is not False
+
+    @property
+    def names_ends(self) -> bool:
+        return self.source is not None or self.target is not None
+
+    @property
+    def wants_edges(self) -> bool:
+        """Whether the caller has settled that the rows are links."""
+        return self.names_ends or self.format == "edges"
 
 
 @dataclass
 class Listing:
-    """Links as a file lists them. ``one_way`` is what it says of their direction, if anything."""
+    """Links as a file lists them.
+
+    ``one_way`` is their direction if it is known, and ``because`` how it is known. ``absent``
+    marks the rows that are no links, where those are not just the weights of 0.
+    """
 
     labels: np.ndarray
     source: np.ndarray
@@ -53,14 +76,30 @@ class Listing:
     weights: np.ndarray | None = None
     one_way: np.ndarray | bool | None = None
     first_mode: int | None = None
+    because: str = STATED
+    absent: np.ndarray | None = None
 
 
-def option(name: str, value: str = "") -> str:
-    """An option as Python and as the command line spell it."""
-    flag = name.replace("_", "-")
-    if value in ("True", "False"):
-        return f"{name}={value} (--{'no-' * (value == 'False')}{flag})"
-    return f"{name}={value} (--{flag}{' ' * bool(value)}{value})"
+def option(name: str, value: Any = ...) -> str:
+    """An option as Python spells it. The command line puts its flag in that place."""
+    return f"{name}={'' if value is ... else repr(value)}"
+
+
+def two_readings(subject: str, first: tuple[str, str], second: tuple[str, str]) -> ValueError:
+    """The error for what can be read in two ways, each with the option that chooses it."""
+    return ValueError(
+        f"{subject} may be {first[0]} (pass {first[1]}) or {second[0]} (pass {second[1]})"
+    )
+
+
+def choose_member(names: list[str], what: str, options: Options) -> int:
+    """The place of the one that is asked for, or of the only one."""
+    if options.member in names:
+        return names.index(options.member)
+    if len(names) == 1:
+        return 0
+    listed = ", ".join(map(repr, names[:20]))
+    raise ValueError(f"it holds the {what} {listed}; choose one with {option('member')}")
 
 
 def check_node_count(n: int) -> int:
@@ -91,7 +130,7 @@ def folded(label: Any) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
 
 
-def _note_lookalikes(labels: np.ndarray, options: Options) -> None:
+def note_lookalikes(labels: np.ndarray, options: Options) -> None:
     first: dict[str, Any] = {}
     for label in labels[:_MOST_COMPARED] if labels.dtype == object else ():
         if (other := first.setdefault(folded(label), label)) != label:
@@ -99,12 +138,35 @@ def _note_lookalikes(labels: np.ndarray, options: Options) -> None:
             return
 
 
+NO_WEIGHTS = f"it has no weights; name their column with {option('weight')}"
+
+
+def note_zeros(count: int, options: Options) -> None:
+    if count:
+        options.notes.append(
+            f"{count:,} listed pairs have the weight 0 and are no links; "
+            f"to keep them, pass {option('keep_zeros', True)}"
+        )
+
+
+def _without_zeros(listing: Listing, options: Options) -> Listing:
+    """Only the links go. Their nodes stay."""
+    absent = listing.absent
+    if absent is None and listing.weights is not None:
+        absent = listing.weights == 0
+    if options.keep_zeros or absent is None or not absent.any():
+        return listing
+    note_zeros(int(absent.sum()), options)
+    rows = {name: getattr(listing, name) for name in ("source", "target", "weights", "one_way")}
+    return replace(listing, **{name: v[~absent] for name, v in rows.items() if np.ndim(v)})
+
+
 def _usable_weights(listing: Listing, real: Any, options: Options) -> np.ndarray | None:
     if options.weight is False:
         return None
     if listing.weights is None:
-        if options.weight is not None:
-            raise ValueError(f"it has no weights; name their column with {option('weight')}")
+        if options.wants_weights:
+            raise ValueError(NO_WEIGHTS)
         return None
     weights = listing.weights[real]
     if (bad := ~np.isfinite(weights) | (weights == 0)).any():
@@ -115,23 +177,39 @@ def _usable_weights(listing: Listing, real: Any, options: Options) -> np.ndarray
     return weights
 
 
-def _direction(listing: Listing, options: Options) -> bool:
-    said = None if listing.one_way is None else bool(np.any(listing.one_way))
+def any_one_way(one_way: Any) -> bool | None:
+    """Whether a file has a directed link, or None if it does not tell."""
+    return None if one_way is None else bool(np.any(one_way))
+
+
+def direction(known: bool | None, because: str, options: Options) -> bool:
     name = {True: "directed", False: "undirected"}
     if options.directed is not None:
-        if said not in (None, bool(options.directed)):
-            options.notes.append(f"{name[bool(said)]} in the file, read as {name[not said]}")
+        if known not in (None, bool(options.directed)):
+            options.notes.append(f"{name[bool(known)]} in the file, read as {name[not known]}")
         return bool(options.directed)
-    if said is None:
+    if known is None:
         assumed = options.assume_directed
         options.notes.append(f"assumed {name[assumed]}, since the file does not say")
         return assumed
-    options.notes.append(f"{name[said]}, as the file says")
-    return said
+    options.notes.append(f"{name[known]}, {because}")
+    return known
+
+
+def note_repeats(repeats: int, assumed_undirected: bool, weighted: bool, options: Options) -> None:
+    if repeats and assumed_undirected:
+        options.notes.append(f"if the repeats are reverse links, pass {option('directed', True)}")
+    if repeats and weighted:
+        options.notes.append("a repeated link keeps its largest weight")
+
+
+def modes_of(n: int, first_mode: int | None) -> np.ndarray | None:
+    return None if first_mode is None else (np.arange(n) >= first_mode).astype(np.int8)
 
 
 def assemble(listing: Listing, options: Options) -> Network:
-    n, directed = len(listing.labels), _direction(listing, options)
+    known, n = any_one_way(listing.one_way), len(listing.labels)
+    listing, directed = _without_zeros(listing, options), direction(known, listing.because, options)
     is_loop = listing.source == listing.target
     real: Any = ~is_loop if (loops := int(np.count_nonzero(is_loop))) else slice(None)
     source, target = listing.source[real], listing.target[real]
@@ -141,14 +219,9 @@ def assemble(listing: Listing, options: Options) -> Network:
         source, target = np.append(source, target[back]), np.append(target, source[back])
         weights = None if weights is None else np.append(weights, weights[back])
     adjacency = from_edges(n, source, target, directed=directed, weights=weights)
-    repeats = len(source) - adjacency.nnz // (1 if directed else 2)
-    if repeats and not directed and options.directed is None and listing.one_way is None:
-        options.notes.append(f"if the repeats are reverse links, pass {option('directed', 'True')}")
-    if repeats and weights is not None:
-        options.notes.append("a repeated link keeps its largest weight")
-    _note_lookalikes(listing.labels, options)
-    modes = None
-    if listing.first_mode is not None:
-        modes = (np.arange(n) >= listing.first_mode).astype(np.int8)
-    weighted, notes = weights is not None, tuple(options.notes)
+    repeats, weighted = len(source) - adjacency.nnz // (1 if directed else 2), weights is not None
+    assumed = not directed and options.directed is None and known is None
+    note_repeats(repeats, assumed, weighted, options)
+    note_lookalikes(listing.labels, options)
+    modes, notes = modes_of(n, listing.first_mode), tuple(dict.fromkeys(options.notes))
     return Network(adjacency, listing.labels, directed, weighted, modes, loops, repeats, notes)

@@ -2,51 +2,34 @@
 
 import contextlib
 import os
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import pyarrow as pa
 
-from spcoef._base.aliases import Shaped
+from spcoef._base.aliases import Memory, Shaped
 from spcoef._base.arguments import one_of, whole_number
 from spcoef._base.network import Network
-from spcoef._io.formats.edge_list import read_text_table
-from spcoef._io.formats.frames import read_frame, read_parquet
-from spcoef._io.formats.markup import read_gexf, read_gml, read_graphml, read_netzschleuder
-from spcoef._io.formats.matrices import read_matlab, read_matrix_market, read_npz
-from spcoef._io.formats.pajek import read_pajek
 
-from .content import UNPACK_ERRORS, as_text, read_content
-from .listing import Listing, Options, assemble, option
-
-# For each format, its reader and what its first bytes look like.
-_BINARY: dict[str, tuple[Callable, bytes]] = {
-    "parquet": (read_parquet, rb"PAR1"),
-    "npz": (read_npz, rb"PK\x03\x04"),
-    "mat": (read_matlab, rb"MATLAB \d"),
-}
-_TEXT = {
-    "mtx": (read_matrix_market, rb"(?i)\s*%+\s*MatrixMarket"),
-    "gexf": (read_gexf, rb"(?s)\s*(<.*?)?<gexf\b"),
-    "graphml": (read_graphml, rb"\s*<(\?xml|!--|!DOCTYPE|graphml)"),
-    "pajek": (read_pajek, rb"(?im)(?s:.*?)^[ \t]*\*\s*(vertices[ \t]+\d|network\b)"),
-    "gml": (read_gml, rb"(?s)(.*?\s)?graph\s*\["),
-}
-Format = Literal[
-    "edges", "table", "mtx", "gexf", "graphml", "pajek", "gml", "parquet", "npz", "mat"
-]
-FORMATS = get_args(Format)
+from .columns import Edges, listing_of
+from .content import UNPACK_ERRORS, is_url, read_content
+from .document import Document
+from .formats import netzschleuder
+from .formats.frames import read_frame
+from .formats.registry import FORMATS, Format, read_document
+from .listing import Listing, Options, assemble
 
 
 @contextlib.contextmanager
-def naming(path: Path) -> Iterator[None]:
+def naming(path: Any) -> Iterator[None]:
     """Put the file's name in front of whatever is wrong with it."""
     try:
         yield
     except (*UNPACK_ERRORS, OSError) as error:
-        if isinstance(error, OSError) and error.errno is not None:
+        # The decompressors raise a plain OSError without a number, or gzip's own.
+        of_content = type(error).__name__ in ("OSError", "BadGzipFile")
+        if isinstance(error, OSError) and (error.errno is not None or not of_content):
             raise
         raise ValueError(f"{path}: it is damaged or cut off: {error}") from error
     except (ValueError, OverflowError, LookupError, pa.ArrowException) as error:
@@ -55,62 +38,62 @@ def naming(path: Path) -> Iterator[None]:
         raise ValueError(f"{path}: {error}") from error
 
 
-def _listing(path: Path, options: Options) -> Listing:
-    (name, content), *nodes = read_content(path, options)
-    if name.lower().endswith(".sif") and options.target is None:
-        raise ValueError(f"for a SIF file with one target a line, pass {option('target', '2')}")
-    for format, (reader, magic) in _BINARY.items():
-        if options.format == format or (options.format is None and re.match(magic, content)):
-            return reader(content, options)
-    text = as_text(content, options)
-    del content
-    if nodes:
-        return read_netzschleuder(text, as_text(nodes[0][1], options), options)
-    for format, (reader, magic) in _TEXT.items():
-        if options.format == format or (options.format is None and re.match(magic, text[:65536])):
-            return reader(text, options)
-    if options.format is None and re.match(
-        rb"\s*(\{\s*\"|\[\s*[\[{]|(strict )?(di)?graph\b.*\{)", text
-    ):
-        raise ValueError(f"it looks like JSON or DOT; the formats are {', '.join(FORMATS)}")
-    return read_text_table(text, options)
+def read_file(path: Any, options: Options) -> Listing | Edges:
+    members, limit = read_content(path, options)
+    document, *nodes = (Document(*members.pop(0), options, limit) for _ in range(len(members)))
+    return netzschleuder.read(document, *nodes) if nodes else read_document(document)
 
 
-def is_store(path: str | os.PathLike) -> bool:
-    return "://" in os.fspath(path) or Path(path).is_dir()
+def is_store(path: str | os.PathLike, storage_options: dict | None = None) -> bool:
+    if not is_url(path):
+        return Path(path).expanduser().is_dir()
+    from .store.layout import Place
+
+    place = Place.of(path, storage_options)
+    if place.name.endswith(".zarr") or not place.fs.isfile(place.root):
+        return True
+    # A web server may answer for a folder as it does for a file.
+    with contextlib.suppress(ValueError):
+        return "shape" in (place.attributes() or {})
+    return False
 
 
 def _from_store(path: Any, options: Options) -> Network:
-    from spcoef._io.store.layout import Place
-    from spcoef._io.store.reading import Stored
     from spcoef._measures.preparation import symmetrize
 
-    stored = Stored.open(Place.of(path))
-    adjacency, said = stored.lazy(), stored.own.get("directed")
+    from .store.layout import Place
+    from .store.reading import Stored
+
+    stored = Stored.open(Place.of(path, options.storage_options))
+    adjacency, said = stored.lazy(options.memory), stored.own.get("directed")
     directed = options.directed
     if directed is None:
         directed = options.assume_directed if said is None else said
     if not directed and said is not False:
-        adjacency = symmetrize(adjacency)
+        adjacency = symmetrize(adjacency, memory=options.memory)
     notes = ("a store, read as " + ("directed" if directed else "undirected"),)
     weighted = stored.own.get("weighted", adjacency.dtype.kind == "f")
     return Network(adjacency, stored.labels(), directed, weighted, stored.modes(), notes=notes)
 
 
-def load(path: Any, options: Options) -> Network:
+def check_options(options: Options) -> None:
     if options.format is not None:
-        one_of("format", options.format, FORMATS)
+        one_of("format", options.format, tuple(FORMATS))
     if options.decimal is not None:
         one_of("decimal", options.decimal, (".", ","))
     whole_number("skip_rows", options.skip_rows)
+
+
+def load(path: Any, options: Options) -> Network:
+    check_options(options)
     if hasattr(path, "iloc") or hasattr(path, "__arrow_c_stream__"):
-        return assemble(read_frame(path, options), options)
+        return assemble(listing_of(read_frame(path, options), options), options)
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"expected a path or a data frame, not {type(path).__name__}")
-    if is_store(path):
+    if is_store(path, options.storage_options):
         return _from_store(path, options)
-    with naming(path := Path(path).expanduser()):
-        return assemble(_listing(path, options), options)
+    with naming(path := path if is_url(path) else Path(path).expanduser()):
+        return assemble(listing_of(read_file(path, options), options), options)
 
 
 def read(
@@ -130,6 +113,9 @@ def read(
     encoding: str | None = None,
     member: str | None = None,
     max_bytes: int | None = None,
+    keep_zeros: bool = False,
+    memory: Memory = None,
+    storage_options: dict[str, Any] | None = None,
 ) -> Network:
     """Read a network from a file, a data frame or a store, dropping loops and repeated links.
 
@@ -138,17 +124,18 @@ def read(
 
     Parameters
     ----------
-    path : path or data frame
+    path : path, fsspec URL or data frame
+        A frame may be of pandas or Dask, or anything that exports Arrow data.
     directed : bool, optional
         The default is what the file says, and undirected where it does not say.
     format : str, optional
-        "edges", "table" (of adjacencies), "mtx", "gexf", "graphml", "pajek", "gml", "parquet",
-        "npz" or "mat".
+        "edges", "table" (a matrix), "adjlist", "metis", "sif", "dimacs", "dl", "gdf", "dot",
+        "json", "mtx", "gexf", "graphml", "pajek", "gml", "parquet", "xlsx", "npy", "npz" or "mat".
     source, target : str or int, optional
         The columns that hold the ends of the links, by name or counted from 0.
     weight : str, int or bool, optional
         The column or attribute of weights; True to require weights, False to ignore them. By
-        default they are read where the file has usable ones.
+        default they are read where the file has usable ones. A weight of 0 is no link either way.
     two_mode : bool, optional
         Keep sources and targets apart as two sets of nodes.
     header : bool, optional
@@ -162,9 +149,16 @@ def read(
     decimal : {".", ","}, optional
     encoding : str, optional
     member : str, optional
-        The file in an archive, the variable in a MATLAB file or the network in a Pajek project.
+        The file in an archive, the sheet in a workbook, or the matrix or network in a file that
+        has several.
     max_bytes : int, optional
         Replaces the limit on the unpacked size.
+    keep_zeros : bool
+        Take a listed pair of weight 0 for a link. Such weights cannot be used.
+    memory : int or str, optional
+        For a store, the memory that one task may take, as in `open_zarr`.
+    storage_options : dict, optional
+        Passed to fsspec.
 
     Returns
     -------

@@ -152,7 +152,9 @@ def test_convert_many_files_in_many_batches(run, monkeypatch, directed, spacing)
         ("similar named.csv Valjon", "did you mean 'Valjean'"),
         ("truss named.csv -k -1", "k must be"),
         ("motifs named.csv --total-nodes 5", "fewer than the 77"),
-        ("convert named.csv g.zarr", "line 2 has the source 'Napoleon'"),
+        ("convert named.csv g.zarr --skip-rows -1", "error: --skip-rows must be"),
+        ("convert named.csv g.zarr --source gene", "--source asks for the column 'gene'"),
+        ("coefficients weight=1_skip_rows.csv", "error: weight=1_skip_rows.csv: No such file"),
         ("convert numbered.txt named.csv", "not a spcoef store"),
     ],
 )
@@ -160,6 +162,46 @@ def test_errors_are_one_line(run, arguments, message):
     (line,) = run(*arguments.split(), status=1).err.splitlines()
     assert line.startswith("spcoef: error: ")
     assert message in line
+
+
+def test_messages_name_flags(run):
+    Path("unclear.csv").write_text("Who,Whom\na,b\nb,c\nc,a\n")
+    assert "pass --header or --no-header" in run("truss", "unclear.csv", status=1).err
+    Path("pairs.csv").write_text("from,to,weight\na,b,1\nb,a,1\na,c,0\n")
+    for arguments in ("truss", "pairs.csv"), ("convert", "pairs.csv", "g.zarr"):
+        out = run(*arguments).out
+        assert "3 nodes, 1 edges" in out
+        assert ("--keep-zeros" in out, "pass --directed" in out, "=" in out) == (True, True, False)
+    assert "pass --overwrite to" in run("convert", "pairs.csv", "g.zarr", status=1).err
+    assert "3 nodes, 2 edges" in run("truss", "pairs.csv", "--keep-zeros").out
+
+
+def test_messages_of_measures_name_flags(run, monkeypatch):
+    def refuse(args):
+        raise ValueError("total_nodes is low; pass observed_nodes=5, not 'format=x' or blocks=2")
+
+    monkeypatch.setattr("spcoef._cli.motifs_command.run", refuse)
+    expected = "--total-nodes is low; pass --observed-nodes 5, not 'format=x' or blocks=2"
+    assert expected in run("motifs", "named.csv", status=1).err
+
+
+def test_the_memory_budget_reaches_the_store(run, monkeypatch):
+    from spcoef._io.store.reading import Stored
+
+    budgets, lazy = [], Stored.lazy
+    monkeypatch.setattr(Stored, "lazy", lambda self, size: budgets.append(size) or lazy(self, size))
+    run("convert", "named.csv", "g.zarr")
+    run("coefficients", "g.zarr", "--memory", "1MB")
+    assert budgets == ["1MB"]
+
+
+@pytest.mark.parametrize("edges", ["parts[1]", "parts*/*", "parts*"])
+def test_convert_passes_over_what_writers_leave(run, edges):
+    files = {"a.csv": "0,1\n", "day=2/b.csv": "1,2\n", "empty.csv": "", "_SUCCESS": "7,8\n"}
+    for name, text in (files | {"_temporary/0/c.csv": "2,3\n", ".git/d": "3,4\n"}).items():
+        (path := Path("parts[1]", name)).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    assert "3 nodes, 2 edges" in run("convert", edges, "g.zarr").out
 
 
 def test_usage_errors_are_one_line_too():

@@ -6,17 +6,17 @@ from .shared import WEIGHTED, add_reading, add_running
 
 
 def add_to(commands: Any) -> None:
-    help = "build a store from integer edge lists of any size"
+    help = "build a store from edge lists of any size, or from any other network file"
     convert = commands.add_parser("convert", help=help, description=help)
     add = convert.add_argument
-    add("edges", nargs="+", metavar="EDGES", help="text or Parquet files, folders or patterns")
+    add("edges", nargs="+", metavar="EDGES", help="files, folders or patterns")
     add("store", metavar="STORE", help="a path or an fsspec URL")
     add("--weighted", **WEIGHTED)
     add(
         "--relabel",
         action="store_true",
-        help="number the ids that occur; by default an id is a row",
+        help="number the integer ids that occur; by default an id is a row",
     )
     add("--overwrite", action="store_true", help="replace an existing store")
-    add_reading(convert, any_format=False)
+    add_reading(convert)
     add_running(convert)

@@ -3,6 +3,11 @@
 import argparse
 from typing import Any
 
+# The readers are not imported just to show the help.
+FORMATS = (
+    *("edges", "table", "adjlist", "metis", "sif", "dimacs", "dl", "gdf", "dot", "json", "mtx"),
+    *("gexf", "graphml", "pajek", "gml", "parquet", "xlsx", "npy", "npz", "mat"),
+)
 LEVEL: Any = {"choices": ["node", "edge", "graph"], "default": "node", "help": "default: node"}
 WEIGHTED: Any = {"action": "store_true", "help": "use the weights of the links"}
 
@@ -12,7 +17,7 @@ def add_switch(group: Any, flag: str, help: str) -> None:
     group.add_argument(flag, action=argparse.BooleanOptionalAction, help=help)
 
 
-def add_reading(parser: argparse.ArgumentParser, *, any_format: bool) -> None:
+def add_reading(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading (each is detected unless given)")
     add = group.add_argument
     add_switch(group, "--directed", "whether links have a direction")
@@ -28,11 +33,11 @@ def add_reading(parser: argparse.ArgumentParser, *, any_format: bool) -> None:
     add("--skip-rows", type=int, default=0, metavar="N", help="lines to pass over at the top")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
     add("--encoding")
-    if any_format:
-        add_switch(group, "--two-mode", "keep sources and targets apart as two sets of nodes")
-        add("--format", help="edges, table, mtx, gexf, graphml, pajek, gml, parquet, npz or mat")
-        add("--member", metavar="NAME", help="the file in an archive, or the variable or network")
-        add("--max-bytes", type=int, metavar="N", help="the limit on the unpacked size")
+    add_switch(group, "--two-mode", "keep sources and targets apart as two sets of nodes")
+    add("--keep-zeros", action="store_true", help="take a listed pair of weight 0 for a link")
+    add("--format", help=f"one of {', '.join(FORMATS)}")
+    add("--member", metavar="NAME", help="the file in an archive, or the sheet or matrix")
+    add("--max-bytes", type=int, metavar="N", help="the limit on the unpacked size")
 
 
 def add_running(parser: argparse.ArgumentParser) -> Any:
@@ -53,7 +58,7 @@ def add_measure(commands: Any, name: str, help: str, *, blocks: bool = True) -> 
         help="write a .csv, .tsv, .json or .parquet table; - prints CSV",
     )
     parser.add_argument("--plot", metavar="FILE.png", help="draw a figure (.png, .pdf or .svg)")
-    add_reading(parser, any_format=True)
+    add_reading(parser)
     running = add_running(parser)
     if blocks:
         running.add_argument("--memory", metavar="SIZE", help="for one Dask task, such as 500MB")

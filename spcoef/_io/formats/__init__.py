@@ -1,1 +1,1 @@
-"""A reader for each file format."""
+"""A module for each file format. `registry` has the table of them."""

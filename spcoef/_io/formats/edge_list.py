@@ -1,165 +1,148 @@
-"""Edge lists as text. PyArrow parses regular ones, and the rest are split line by line."""
+"""Edge lists as text."""
 
 import re
-from collections.abc import Iterator
-from itertools import islice
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
-from spcoef._io.columns import Where, first_row, from_columns
-from spcoef._io.listing import Listing, Options, option
-from spcoef._io.names import choose_columns, likely_ends, named_ends
-from spcoef._io.text.layout import Layout, find_layout, sample_rows
-from spcoef._io.text.rows import WHITESPACE, Row, comment_marks, is_number, mostly_numbers, rows_of
+from spcoef._io.choice import choose_columns
+from spcoef._io.columns import Edges
+from spcoef._io.document import Document
+from spcoef._io.evidence import Sample, is_count, is_number, mostly_numbers
+from spcoef._io.ids import first_row
+from spcoef._io.listing import option
+from spcoef._io.names import named_ends
+from spcoef._io.number_blocks import matrix_or_list
+from spcoef._io.text.dictionaries import has_dictionaries, weights_for_dictionaries
+from spcoef._io.text.layout import Layout, find_layout
+from spcoef._io.text.parsing import (
+    ambiguous_comment,
+    could_be_link,
+    is_settled,
+    parse_columns,
+    ragged,
+    width_of,
+)
+from spcoef._io.text.rows import WHITESPACE, rows_of
 
-from .matrices import from_table, is_table
+# How lines of other formats start: Pajek, XML, ARFF and LGF, TLP, JSON, DL, DIMACS, gSpan, LEDA,
+# TSPLIB and SteinLib, DOT, GDF and Matrix Market.
+_OTHER_FORMAT = re.compile(
+    r"(?i)\*\s*(vertices|arcs|edges|node|tie)|<[a-z?!]+\b[^:]|@(relation|data|nodes|arcs|edges)\b"
+    r"|\(tlp|[{\[]$|dl\b|(format|nm|nr|nc)\s*=|data:$|p [a-z]+ \d+ \d|t # \d|leda\.graph"
+    r"|\w+_section$|section graph|(di)?graph\b.*[{\[]$|(node|edge)def>|matrixmarket"
+)
 
 
-def _regular(text: bytes, layout: Layout, chosen: dict[str, int], options: Options) -> Any:
-    """The chosen columns if every line is a plain row of one width, and otherwise None."""
-    start, delimiter = layout.start, layout.delimiter
+def recognizes(document: Document) -> bool:
+    """The last resort. `read` refuses what does not look like a list of links."""
+    return True
 
-    def holds(characters: str) -> bool:
-        return any(text.find(c.encode(), start) >= 0 for c in characters)
 
-    if delimiter == WHITESPACE and holds("\t"):
-        text, start = text[start:].replace(b"\t", b" "), 0
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(text)[start:]),
-            pyarrow.csv.ReadOptions(autogenerate_column_names=True, block_size=2**22),
-            pyarrow.csv.ParseOptions(delimiter=delimiter),
-            pyarrow.csv.ConvertOptions(
-                column_types={f"f{k}": pa.string() for k in chosen.values()},
-                include_columns=[f"f{k}" for k in chosen.values()],
-                check_utf8=False,
-            ),
+def _check_no_other_format(layout: Layout, document: Document) -> None:
+    # A line of another format may also have been taken for the header, or have the wrong width.
+    odd = [row for row in layout.sample if len(row.cells) < 2 or row.cells[0][:1] in "*@"]
+    before = [row for row in document.table.rows[:30] if row.start <= layout.start]
+    for row in (*before, *odd):
+        lone_mark = (
+            row.cells[0][:1] in "*@" or row.start < layout.start or row.cells[:2] == ["t", "#"]
         )
-    except (pa.ArrowInvalid, KeyError):
-        return None
-    columns = dict(zip(chosen, table.columns, strict=True))
-    if (delimiter != WHITESPACE and holds(" \t")) or not text.isascii():
-        columns = {role: pc.utf8_trim_whitespace(column) for role, column in columns.items()}
-    marks = "".join(comment_marks(options))
-    odd = [rb"\n[ \t\"]*[" + re.escape(marks.encode()) + b"]"] if holds(marks) else []
-    if holds('"'):  # a quote after a space, or one that is left open
-        odd += [] if delimiter == WHITESPACE else [re.escape(delimiter.encode()) + b' +"']
-        odd += [rb'\n[^"\n]*("[^"\n]*"[^"\n]*)*"[^"\n]*(\n|$)']
-    if any(re.compile(pattern).search(text, max(0, start - 1)) for pattern in odd):
-        return None
-    if any(pc.min(pc.binary_length(columns[role])).as_py() == 0 for role in ("source", "target")):
-        return None
-    name = layout.names[chosen["source"]]
-    return None if name and first_row(pc.equal(columns["source"], name)) >= 0 else columns
-
-
-def _ambiguous_comment(row: Row) -> ValueError:
-    return ValueError(
-        f"line {row.line} starts with {row.cells[0][0]!r} and may be a comment or a link; pass "
-        f"{option('comments', repr(row.cells[0][0]))} or {option('comments', repr(''))}"
-    )
-
-
-def _could_be_link(cells: list[str], layout: Layout) -> bool:
-    """A comment in the form of a row, in a file whose labels are not just numbers."""
-    return (
-        len(cells) == len(layout.names)
-        and re.match(r"[#%][^\s#%]", cells[0]) is not None
-        and not all(row.cells[0].isdecimal() for row in layout.sample)
-    )
-
-
-def _links(text: bytes, layout: Layout, options: Options) -> Iterator[Row]:
-    marks, header = comment_marks(options), [name for name in layout.names if name]
-    for row in rows_of(text, layout.start, layout.delimiter):
-        if not row.cells[0].startswith(marks):
-            if row.cells != header:  # files joined end to end repeat it
-                yield row
-        elif options.comments is None and _could_be_link(row.cells, layout):
-            raise _ambiguous_comment(row)
-
-
-def parse_columns(
-    text: bytes, layout: Layout, chosen: dict[str, int], options: Options, lines_before: int = 0
-) -> tuple[dict[str, Any], Where]:
-    """The chosen columns as text, and a function that names the line of a row."""
-
-    def where(k: int) -> str:
-        return f"line {lines_before + next(islice(_links(text, layout, options), k, None)).line}"
-
-    if columns := _regular(text, layout, chosen, options):
-        return columns, where
-    cells: dict[str, list[str]] = {role: [] for role in chosen}
-    for row in _links(text, layout, options):
-        if len(row.cells) <= max(chosen["source"], chosen["target"]):
+        if lone_mark and _OTHER_FORMAT.match(line := " ".join(row.cells)):
             raise ValueError(
-                f"line {lines_before + row.line} ({' '.join(row.cells)[:60]}) has too few "
-                f"columns for a link; mend the line, or check {option('delimiter')}"
+                f"line {row.line} ({line[:40]}) belongs to a format other than an edge list; name "
+                f"it with {option('format')}, or pass {option('format', 'edges')} if links follow"
             )
-        for role, k in chosen.items():
-            cells[role].append(row.cells[k] if k < len(row.cells) else "")
-    return {role: pa.chunked_array([v], pa.large_string()) for role, v in cells.items()}, where
+    # Trivial Graph Format lists the nodes, then a lone #, then the links.
+    if cut := re.compile(rb"(?m)^#[ \t]*$").search(document.head, layout.start):
+        nodes = [row.cells[0] for row in document.table.rows if row.start < cut.start()]
+        links = [row for row in layout.sample if row.start > cut.start()]
+        named = {cell for row in links for cell in row.cells[:2]}
+        if links and len(set(nodes)) == len(nodes) and named <= set(nodes):
+            raise ValueError(
+                f"the lines before line {links[0].line} may list nodes (pass "
+                f"{option('skip_rows', links[0].line - 1)}) or links ({option('format', 'edges')})"
+            )
 
 
-def _check_spaces(layout: Layout, options: Options) -> None:
-    """Refuse rows that spaces split into more names than a link has."""
-    if layout.delimiter != WHITESPACE or options.delimiter or options.source is not None:
+def _check_widths(layout: Layout, document: Document) -> None:
+    """Refuse rows of differing widths, unless they differ by an empty cell or a missing weight."""
+    options, rows, text = document.options, layout.sample, document.text
+    if len({len(row.cells) for row in rows}) < 2:
         return
-    widths = [len(row.cells) for row in layout.sample]
-    for row in layout.sample:
-        if len(row.cells) > max(2, min(widths)) and row.cells[min(widths)][:1].isalpha():
-            raise ValueError(
-                f"line {row.line} has {len(row.cells)} words where others have {min(widths)}; "
-                "quote names that hold spaces, or use the first two words by passing "
-                + option("delimiter", "space")
-            )
+    widths = [width_of(row, options) for row in rows]
+    named = max((k + 1 for k, name in enumerate(layout.names) if name), default=0)
+    least = max(2, min(widths), 0 if layout.delimiter == WHITESPACE else named)
+    if max(widths) <= least:
+        return
+    extra = [cell for row, k in zip(rows, widths, strict=True) for cell in row.cells[least:k]]
+    optional = max(widths) <= max(named, least + (not named)) or layout.one_way is not None
+    if optional and all(map(is_number, extra)):
+        return
+    if layout.delimiter != WHITESPACE and not named and not all(map(is_count, extra)):
+        lines = (text[row.start : text.find(b"\n", row.start) % (len(text) + 1)] for row in rows)
+        marks = {re.sub(rb'"[^"]*"', b"", line).count(layout.delimiter.encode()) for line in lines}
+        if len(marks) == 1:
+            return
+    raise ragged(rows[next(k for k, width in enumerate(widths) if width > least)], least, options)
 
 
-def _check_not_table(layout: Layout, options: Options) -> None:
-    """Refuse what has the shape of an adjacency table, though its labels do not match up."""
+def _check_not_table(layout: Layout) -> None:
+    """Refuse what has the shape of an adjacency table, though it could not be read as one."""
     names, rows = layout.names, layout.sample
-    if options.format or options.source is not None or named_ends(names) or likely_ends(names):
+    if named_ends(names) or not rows:
         return
-    if rows and not any(names) and not any(map(is_number, rows[0].cells)):
-        names, rows = rows[0].cells, rows[1:]
-    cells = [cell for row in rows[:5] for cell in row.cells]
     square = len(names) > 5 and (abs(len(names) - len(rows)) <= 3 or len(names) > len(rows) > 100)
-    if any(names) and square and mostly_numbers(cells):
-        raise ValueError(
-            f"line {rows[0].line} starts what looks like an adjacency table, but its first column "
-            f"does not hold the header's labels; mend it, or pass {option('format', 'edges')} or "
-            f"{option('format', 'table')}"
+    if square and mostly_numbers([cell for row in rows[-5:] for cell in row.cells]):
+        raise matrix_or_list(f"what starts at line {rows[0].line} is nearly square, and")
+
+
+def read_in_pieces(document: Document, rest: Iterable[bytes]) -> Iterator[Edges]:
+    """The rows of the document, and then those of each further piece of its text."""
+    options, weighted = document.options, True
+    if dictionaries := has_dictionaries(document.head):
+        text, weighted = weights_for_dictionaries(document.text, options)
+        document = replace(
+            document, content=text, options=replace(options, weight=2, encoding=None)
         )
-
-
-def read_text_table(text: bytes, options: Options) -> Listing:
-    """An edge list, or an adjacency table."""
-    delimiter, rows, comments = sample_rows(text, options)
-    if options.format == "table" or (options.format is None and is_table(rows, text, options)):
-        return from_table(text, delimiter, rows, options)
+    text, (delimiter, rows, comments, complete) = document.text, document.table
     if not rows and not comments:
         raise ValueError("it is empty")
-    layout = find_layout(text, delimiter, rows, comments, options)
-    _check_spaces(layout, options)
-    _check_not_table(layout, options)
-    chosen = choose_columns(layout.names, options)
-    columns, where = parse_columns(text, layout, chosen, options)
+    layout = find_layout(document)
+    if dictionaries and all(len(row.cells) < 3 for row in layout.sample):
+        raise ValueError("it is NetworkX's multiline adjacency list; save it with write_edgelist")
+    if not options.wants_edges:
+        _check_no_other_format(layout, document)
+        _check_not_table(layout)
+    if not is_settled(options):
+        _check_widths(layout, document)
+    # A file that declares itself an edge list has its ends first.
+    known = layout.one_way is not None or (dictionaries and len(layout.names) == 3)
+    sample = Sample([] if known else [row.cells for row in layout.sample], complete)
+    if dictionaries and not known and not options.wants_edges:
+        raise ValueError(
+            "it has more than two words before its attributes; quote names that hold spaces, or "
+            f"pass {option('format', 'edges')} if the third is the weight"
+        )
+    choice = choose_columns(layout.names, sample, document.options)
+    columns, where = parse_columns(text, layout, choice.places, options)
     if options.comments is None and comments and not any(layout.names):
         # Leading lines that looked like comments may be links between hashtags.
         row = next(rows_of(text, comments[-1].start, delimiter))
-        if _could_be_link(row.cells, layout) and (
+        if could_be_link(row.cells, layout) and (
             row.cells[1][:1] in "#%"
             or first_row(pc.starts_with(columns["target"], row.cells[0][0])) >= 0
         ):
-            raise _ambiguous_comment(row)
-    return from_columns(
-        columns,
-        where,
-        options,
-        one_way=layout.one_way,
-        two_mode=layout.two_mode,
-        semicolons=delimiter == ";",
-    )
+            raise ambiguous_comment(row)
+    facts, fills = (layout.one_way, layout.two_mode, delimiter == ";"), len(layout.names) == 3
+    yield Edges(columns, choice, where, *facts, filled=fills and not weighted)
+    layout, done = replace(layout, start=0), 0
+    for piece in rest:
+        done += text.count(b"\n")
+        text, weighted = weights_for_dictionaries(piece, options) if dictionaries else (piece, True)
+        columns, where = parse_columns(text, layout, choice.places, options, done)
+        yield Edges(columns, choice, where, *facts, filled=fills and not weighted)
+
+
+def read(document: Document) -> Edges:
+    return next(read_in_pieces(document, ()))

@@ -1,65 +1,112 @@
-"""Edge tables that have typed columns: data frames and Parquet."""
+"""Data frames and Arrow tables: lists of links, and tables of adjacencies or incidences."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from spcoef._base.budget import require_memory
-from spcoef._io.columns import from_columns
+from spcoef._base.kinds import is_a
+from spcoef._io.choice import Choice, choose_columns
+from spcoef._io.columns import Edges
+from spcoef._io.evidence import SAMPLE_ROWS, Sample
 from spcoef._io.listing import Listing, Options
-from spcoef._io.names import choose_columns
-
-from .matrices import from_labelled
-
-
-def typed_columns(table: Any, names: list[str], chosen: dict[str, int]) -> dict[str, Any]:
-    """The chosen columns of an Arrow table, with categories spelled out."""
-    columns = {role: table.column(names[k]) for role, k in chosen.items()}
-    for role, column in columns.items():
-        if pa.types.is_dictionary(column.type):
-            columns[role] = pc.cast(column, column.type.value_type)
-        elif pa.types.is_string_view(column.type) or pa.types.is_temporal(column.type):
-            columns[role] = pc.cast(column, pa.large_string())
-    return columns
+from spcoef._io.matrices import from_labelled
+from spcoef._io.names import likely_ends, named_ends
+from spcoef._io.number_blocks import is_matrix, matrix_or_list
 
 
-def _listing(columns: dict[str, Any], options: Options) -> Listing:
-    return from_columns(columns, lambda row: f"row {row + 1}", options)
+def _spelled_out(column: Any) -> Any:
+    if pa.types.is_dictionary(column.type):
+        return pc.cast(column, column.type.value_type)
+    if pa.types.is_string_view(column.type) or pa.types.is_temporal(column.type):
+        return pc.cast(column, pa.large_string())
+    return column
 
 
-def read_parquet(content: bytes, options: Options) -> Listing:
-    from pyarrow.parquet import ParquetFile
-
-    file = ParquetFile(pa.BufferReader(content))
-    rows, names = file.metadata.num_rows, file.schema_arrow.names
-    require_memory(100 * rows, f"a table of {rows:,} links", "run `spcoef convert` on it")
-    chosen = choose_columns(names, options)
-    table = file.read([names[k] for k in chosen.values()])
-    return _listing(typed_columns(table, names, chosen), options)
+def choose(tops: Sequence[list], names: list[str], height: int, options: Options) -> Choice:
+    """Choose the columns, given the first values of each."""
+    cells = [["" if value is None else str(value) for value in top] for top in tops]
+    sample = Sample(list(map(list, zip(*cells, strict=True))), height <= SAMPLE_ROWS)
+    return choose_columns(names, sample, options)
 
 
-def read_frame(frame: Any, options: Options) -> Listing:
-    """A pandas frame of links or of adjacencies, or any table that exports Arrow data."""
+def edges_of(columns: Any, choice: Choice, before: int = 0) -> Edges:
+    """``columns`` has an Arrow array at each chosen place."""
+    chosen = {role: _spelled_out(columns[k]) for role, k in choice.places.items()}
+    return Edges(chosen, choice, lambda row: f"row {before + row + 1}")
+
+
+def from_arrow(columns: Sequence[Any], names: list[str], options: Options) -> Edges:
+    tops = [column[:SAMPLE_ROWS].to_pylist() for column in columns]
+    return edges_of(columns, choose(tops, names, len(columns[0]) if columns else 0, options))
+
+
+def _holds_numbers(values: Any) -> bool:
+    return values.dtype.kind in "biuf" or values.infer_objects().dtype.kind in "biuf"
+
+
+def as_table(frame: Any, height: int, options: Options) -> Any:
+    """The numbers of a frame, with its labels as the index, or None if it is a list of links.
+
+    The frame may be the first rows of ``height``.
+    """
+    names, forced = list(map(str, frame.columns)), options.format == "table"
+    numbered = all(type(axis).__name__ == "RangeIndex" for axis in frame.axes)
+    matched = len(frame) == len(names) and set(map(str, frame.index)) == set(names)
+    if options.wants_edges or not frame.size:
+        return None
+    if matched and not numbered and all(_holds_numbers(v) for _, v in frame.items()):
+        return frame
+    if not forced and (named_ends(names) or (likely_ends(names) and len(names) < 5)):
+        return None
+    words = [k for k in range(len(names)) if not _holds_numbers(frame.iloc[:SAMPLE_ROWS, k])]
+    if words in ([0], [len(names) - 1]) and frame.iloc[:, words[0]].is_unique and names[1:]:
+        others = [k for k in range(len(names)) if k != words[0]]
+        frame = frame.iloc[:, others].set_axis(frame.iloc[:, words[0]].tolist())
+    elif words and forced:
+        raise ValueError(f"the column {names[words[0]]!r} does not hold numbers")
+    elif words:
+        return None
+    block = frame.iloc[:SAMPLE_ROWS].astype(float).fillna(0).to_numpy()
+    labelled = frame.index.dtype.kind not in "iu" and frame.index.is_unique
+    crossed = frame.columns.name is not None and frame.index.name is not None  # as by crosstab
+    if forced or crossed or (labelled and not words and len(names) > 2):
+        return frame
+    ends = None if words == [0] or (labelled and not words) else block[:, :2]
+    verdict = block.shape[1] > 1 and is_matrix(block, height, ends)
+    if verdict is None and not likely_ends(names):
+        raise matrix_or_list("its block of numbers")
+    return frame if verdict else None
+
+
+def _from_table(frame: Any, options: Options) -> Listing:
+    """A missing value is no link, as `pivot` and `unstack` leave it."""
+    rows, columns = (None if list(a) == list(range(len(a))) else list(a) for a in frame.axes)
+    values = frame.astype(float).fillna(0).to_numpy()
+    return from_labelled(values, rows, columns, options, printed=(frame.dtypes == "float32").all())
+
+
+def _as_arrow(series: Any) -> Any:
+    try:
+        array = pa.array(series)
+    except (pa.ArrowException, OverflowError):  # labels of mixed types
+        array = pa.array(list(map(str, series)), mask=series.isna().to_numpy())
+    return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
+
+
+def read_frame(frame: Any, options: Options) -> Listing | Edges:
+    """A frame of pandas or Dask, or any table that exports Arrow data."""
+    if is_a(frame, "dask.dataframe", "DataFrame"):
+        frame = frame.compute()
     if not hasattr(frame, "iloc"):
         table = pa.table(frame)
-        names = table.column_names
-        return _listing(typed_columns(table, names, choose_columns(names, options)), options)
-    rows, columns = frame.index, frame.columns
-    numbered = all(type(axis).__name__ == "RangeIndex" for axis in (rows, columns))
-    square = len(rows) == len(columns) and not numbered and set(rows) == set(columns)
-    if options.format == "table" or (square and options.format is None):
-        values = frame.to_numpy(float, na_value=0)
-        i, j = np.nonzero(values)
-        return from_labelled(values[i, j], i, j, list(rows), list(columns), options)
-    chosen = choose_columns([str(name) for name in columns], options)
-    arrays = {}
-    for k in chosen.values():
-        series = frame.iloc[:, k]
-        try:
-            arrays[str(k)] = pa.array(series)
-        except (pa.ArrowException, OverflowError):  # labels of mixed types
-            arrays[str(k)] = pa.array(list(map(str, series)), mask=series.isna().to_numpy())
-    names = [str(k) for k in range(len(columns))]
-    return _listing(typed_columns(pa.table(arrays), names, chosen), options)
+        if as_table(table[:SAMPLE_ROWS].to_pandas(), len(table), options) is None:
+            return from_arrow(table.columns, table.column_names, options)
+        frame = table.to_pandas()
+    if (table := as_table(frame, len(frame), options)) is not None:
+        return _from_table(table, options)
+    top, names = frame.iloc[:SAMPLE_ROWS], list(map(str, frame.columns))
+    tops = [values.astype(object).where(values.notna(), None).tolist() for _, values in top.items()]
+    choice = choose(tops, names, len(frame), options)
+    return edges_of({k: _as_arrow(frame.iloc[:, k]) for k in choice.places.values()}, choice)

@@ -7,7 +7,16 @@ import re
 
 import numpy as np
 
-from spcoef._io.listing import Listing, Options, best_labels, check_node_count, option
+from spcoef._io.declared import BY_DEFAULT
+from spcoef._io.document import Document
+from spcoef._io.listing import (
+    STATED,
+    Listing,
+    Options,
+    best_labels,
+    check_node_count,
+    choose_member,
+)
 from spcoef._io.text.rows import WHITESPACE, Row, lines_of, split
 
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -31,15 +40,18 @@ def _sections(text: bytes, options: Options) -> list[tuple[str, Row, list[Row]]]
         elif current and line and not line.startswith("%"):
             current[-1][2].append(row._replace(cells=split(line, WHITESPACE)))
     networks = {name: sections for name, sections in networks.items() if sections}
-    if options.member in networks:
-        return networks[options.member]
-    if len(networks) > 1:
-        raise ValueError(f"it holds the networks {list(networks)}; choose with {option('member')}")
-    return next(iter(networks.values()), [])
+    if not networks:
+        return []
+    return list(networks.values())[choose_member(list(networks), "networks", options)]
 
 
-def read_pajek(text: bytes, options: Options) -> Listing:
-    sections = _sections(text, options)
+def recognizes(document: Document) -> bool:
+    heading = rb"(?im)^[ \t]*\*\s*(vertices[ \t]+\d|network\b)"
+    return re.search(heading, document.head) is not None
+
+
+def read(document: Document) -> Listing:
+    sections = _sections(document.text, document.options)
     if not sections or sections[0][0] != "vertices":
         raise ValueError("it has no *Vertices line before its links")
     _, heading, vertices = sections[0]
@@ -84,4 +96,5 @@ def read_pajek(text: bytes, options: Options) -> Listing:
                 links.append((node(cells[0], row), node(cells[1], row), w, one_way))
     source, target, weights, arcs = np.array(links, float).reshape(-1, 4).T
     ends = source.astype(np.int64), target.astype(np.int64)
-    return Listing(labels, *ends, weights if weighted else None, arcs > 0, first_mode)
+    because = BY_DEFAULT if any(section[0] == "matrix" for section in sections) else STATED
+    return Listing(labels, *ends, weights if weighted else None, arcs > 0, first_mode, because)

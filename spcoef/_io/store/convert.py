@@ -1,8 +1,8 @@
 """Build a store from integer edge lists by an external sort through the store's scratch folder."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,19 @@ class Converted:
     loops: int
     repeats: int
     relabelled: bool
+    directed: bool
+
+
+# Links as an int64 array of shape (2, k), and their weights or None. A weight of 0 is no link.
+Batch = tuple[np.ndarray, np.ndarray | None]
+
+
+class Nodes(NamedTuple):
+    """For ids that stand for names: the labels and modes, and the node of each id."""
+
+    labels: np.ndarray
+    modes: np.ndarray | None
+    number: np.ndarray
 
 
 def _ids(scratch: Place, batch: int) -> np.ndarray:
@@ -39,16 +52,31 @@ def _add_labels(labels: Any, scratch: Place, batch: int) -> np.ndarray:
     return ids[np.concatenate([[True], ids[1:] != ids[:-1]])]
 
 
+def _look_up(number: np.ndarray, ids: np.ndarray) -> np.ndarray:
+    return number[ids]
+
+
 def _sort_batch(
-    scratch: Place, batch: int, labels: Any, cuts: np.ndarray, directed: bool, weighted: bool
-) -> np.ndarray:
-    """Sort a batch's entries by row, and return where each row block starts among them."""
-    ends = _ids(scratch, batch)
-    if labels is not None:
-        ends = np.searchsorted(labels, ends)
-    real = ends[0] != ends[1]
-    weights = load(scratch / f"listed-{batch}", float)[real] if weighted else None
-    ends = ends[:, real]
+    scratch: Place,
+    batch: int,
+    numbering: Callable[[Any, np.ndarray], np.ndarray] | None,
+    table: Any,
+    cuts: np.ndarray,
+    directed: bool,
+    listed: bool,
+    weighted: bool,
+) -> tuple[np.ndarray, int, int]:
+    """Sort a batch's entries by row.
+
+    Returns where each row block starts among them, and the numbers of loops and of other links.
+    """
+    ends = _ids(scratch, batch) if numbering is None else numbering(table, _ids(scratch, batch))
+    real, weights = ends[0] != ends[1], None
+    loops = ~real
+    if listed:
+        weights = load(scratch / f"listed-{batch}", float)
+        real, loops = real & (weights != 0), loops & (weights != 0)
+    ends, weights = ends[:, real], weights[real] if weighted and weights is not None else None
     if not directed:
         ends = np.hstack([ends, ends[::-1]])
         weights = None if weights is None else np.tile(weights, 2)
@@ -56,7 +84,8 @@ def _sort_batch(
     save(scratch / f"keys-{batch}", keys)
     if weights is not None:
         save(scratch / f"weights-{batch}", weights)
-    return np.searchsorted(keys, link_keys(cuts, np.zeros_like(cuts)))
+    starts = np.searchsorted(keys, link_keys(cuts, np.zeros_like(cuts)))
+    return starts, int(loops.sum()), int(real.sum())
 
 
 def _merge_block(
@@ -73,19 +102,21 @@ def _merge_block(
 
 
 def convert(
-    batches: Iterable[tuple[np.ndarray, np.ndarray | None]],
+    batches: Iterable[Batch],
     place: Place,
     *,
     directed: bool,
     weighted: bool,
     relabel: bool,
     overwrite: bool,
+    nodes: Callable[[], Nodes] | None = None,
 ) -> Converted:
-    """Store batches of links, each an int64 array of shape (2, k) with its weights."""
+    """Store batches of links. ``nodes`` is called after the last, if the ids stand for names."""
     with drafting(place, overwrite) as draft:
         scratch, generator = draft.scratch, np.random.default_rng(0)
         samples: list[np.ndarray] = []
-        lines = loops = least = n = 0
+        listed: list[bool] = []
+        lines = least = n = 0
         with reporting("reading batches", 0) as advance:
             for ends, weights in batches:
                 save(scratch / f"ends-{len(samples)}", ends)
@@ -93,33 +124,39 @@ def convert(
                     save(scratch / f"listed-{len(samples)}", weights)
                 sources = ends[0] if directed else ends.ravel()
                 samples.append(generator.choice(sources, len(sources) // _SAMPLING))
-                lines, loops = lines + ends.shape[1], loops + int((ends[0] == ends[1]).sum())
+                listed.append(weights is not None)
+                lines += ends.shape[1]
                 least, n = min(least, int(ends.min())), max(n, int(ends.max()) + 1)
                 advance(1)
         if not lines:
             raise ValueError("the edge lists hold no links")
         sample = np.sort(np.concatenate(samples))
 
-        labels, found = None, Stage("labels", [], draft.id)
-        known: Any = None
-        if relabel or least < 0 or n > min(MAX_INDEX, max(_SPARSEST_IDS * lines, 2**20)):
-            known = np.empty(0, np.int64)
+        labels = modes = table = None
+        numbering: Any = None
+        if nodes is not None:
+            (labels, modes, table), numbering = nodes(), _look_up
+        elif relabel or least < 0 or n > min(MAX_INDEX, max(_SPARSEST_IDS * lines, 2**20)):
+            found, known = Stage("labels", [], draft.id), np.empty(0, np.int64)
             for batch in range(len(samples)):
-                known = found.add(batch, _add_labels, known, scratch, batch)
+                known = found.add(batch, _add_labels, known, scratch, batch)  # type: ignore[assignment]
             (labels,) = found.compute([len(samples) - 1])
-            n, sample = len(labels), np.searchsorted(labels, sample)
+            table, numbering = labels, np.searchsorted
+        shared, loaded = Stage("load-numbering", [], draft.id), None
+        if labels is not None and table is not None:
+            n, sample = len(labels), np.sort(numbering(table, sample))
             if n > MAX_INDEX:
                 raise ValueError(f"a store can have at most {MAX_INDEX:,} nodes, not {n:,}")
-            save(scratch / "labels", labels)
+            save(scratch / "numbering", table)
+            loaded = shared.add(0, load, scratch / "numbering", np.int64)
         step = max(1, BLOCK_ENTRIES // _SAMPLING)
         cuts = np.unique(np.concatenate([[0, n], sample[step::step]]))
 
-        shared = Stage("load-labels", [], draft.id)
-        known = None if labels is None else shared.add(0, load, scratch / "labels", np.int64)
         stage = Stage("sort-batch", [shared])
-        for batch in range(len(samples)):
-            stage.add(batch, _sort_batch, scratch, batch, known, cuts, directed, weighted)
-        starts = np.array(run(stage))
+        for batch, has_weights in enumerate(listed):
+            how = directed, has_weights, weighted
+            stage.add(batch, _sort_batch, scratch, batch, numbering, loaded, cuts, *how)
+        starts, loops, real = map(np.array, zip(*run(stage), strict=True))
 
         dtype = float if weighted else np.int8
         stage = Stage("merge-block", [], draft.id)
@@ -127,6 +164,8 @@ def convert(
             rows = int(cuts[i]), int(cuts[i + 1])
             stage.add(i, _merge_block, draft, i, starts[:, i : i + 2], rows, n, dtype)
         sizes = run(stage)
-        draft.publish(sizes, n, dtype, labels, directed=directed)
+        draft.publish(sizes, n, dtype, labels, modes, directed=directed)
     links = sum(int(block.sum(dtype=np.int64)) for block in sizes) // (1 if directed else 2)
-    return Converted(n, links, loops, lines - loops - links, labels is not None)
+    return Converted(
+        n, links, int(loops.sum()), int(real.sum()) - links, labels is not None, directed
+    )

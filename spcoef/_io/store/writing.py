@@ -223,6 +223,19 @@ def _names_one_set(rows: Any, columns: Any) -> bool:
     return numbered or not set(map(str, rows)).isdisjoint(map(str, columns))
 
 
+def write(A: GraphLike, place: Place, overwrite: bool) -> None:
+    matrix, said = _described(A)
+    array = as_dask(matrix)
+    tiles, dtype = read_chunks(array, "stored"), numeric(np.empty(0, array.dtype)).dtype
+    width = int(array.shape[1])
+    tiles = recut(tiles, merged_cuts(tiles.rows, parts=max(array.numblocks)), (0, width))
+    with drafting(place, overwrite) as draft:
+        stage = Stage("write-rows", [tiles.stage], draft.id)
+        for i in range(tiles.grid[0]):
+            stage.add(i, draft.add_rows, i, tiles.stage[i], dtype)
+        draft.publish(run(stage), width, dtype, **said)
+
+
 def to_zarr(
     A: GraphLike, store: StoreLike, *, overwrite: bool = False, storage_options: dict | None = None
 ) -> None:
@@ -255,13 +268,4 @@ def to_zarr(
     >>> spcoef.open_zarr("memory://pair.zarr").compute().data
     array([2, 2])
     """
-    matrix, said = _described(A)
-    array = as_dask(matrix)
-    tiles, dtype = read_chunks(array, "stored"), numeric(np.empty(0, array.dtype)).dtype
-    width = int(array.shape[1])
-    tiles = recut(tiles, merged_cuts(tiles.rows, parts=max(array.numblocks)), (0, width))
-    with drafting(Place.of(store, storage_options), overwrite) as draft:
-        stage = Stage("write-rows", [tiles.stage], draft.id)
-        for i in range(tiles.grid[0]):
-            stage.add(i, draft.add_rows, i, tiles.stage[i], dtype)
-        draft.publish(run(stage), width, dtype, **said)
+    write(A, Place.of(store, storage_options), overwrite)

@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import islice
 
-from spcoef._io.listing import Options, option
+from spcoef._io.document import Document
+from spcoef._io.evidence import is_count, is_number
+from spcoef._io.listing import option
 from spcoef._io.names import likely_ends, named_ends
 
-from .rows import Row, comment_marks, find_delimiter, is_number, lines_of, rows_of, split
+from .rows import FIRST_LINES, Row, note_skipped, split
 
-_SAMPLE = 200
 _LONGEST_TITLE = 30
 
 
@@ -26,9 +26,9 @@ class Layout:
     two_mode: bool
 
 
-def _declared(comments: list[str]) -> tuple[bool | None, bool]:
+def declared(comments: list[Row]) -> tuple[bool | None, bool]:
     """Direction and two modes, from the comments of KONECT and SNAP."""
-    for comment in comments:
+    for comment in (row.cells[0].strip().strip('"') for row in comments):
         if konect := re.match(r"%\s*(sym|asym|bip)\b", comment):
             return konect[1] == "asym", konect[1] == "bip"
         if snap := re.match(r"(?i)\W+(un)?directed\s*(graph|network|$)", comment):
@@ -44,26 +44,34 @@ def _recurs(label: str, text: bytes, start: int) -> bool:
     )
 
 
-def _is_counts(first: Row, rest: list[Row], text: bytes, options: Options) -> bool:
+def _has_lines(count: int, first: Row, document: Document) -> bool:
+    """Whether that many rows start at the given one."""
+    text = document.text
+    if count > len(text) // 3 and document.lines_beyond is None:
+        return False
+    lines = text.count(b"\n", first.start) + (not text.endswith(b"\n"))
+    if document.lines_beyond is not None:
+        return count >= lines and count == lines + document.lines_beyond()
+    return count == (document.count_rows(first.start) if count < lines < 2**20 else lines)
+
+
+def _is_counts(first: Row, rest: list[Row], document: Document) -> bool:
     """Whether a first row of integers gives the numbers of nodes and links."""
-    if not rest or len(first.cells) < 2 or not all(cell.isdecimal() for cell in first.cells):
+    if not rest or len(first.cells) < 2 or not all(map(is_count, first.cells)):
         return False
     counts = [int(cell) for cell in first.cells]
     square = len(counts) == 3 and counts[0] == counts[1]
     nodes, links = counts[0], counts[2 if square else 1]
-    lines = text.count(b"\n", rest[0].start) + (not text.endswith(b"\n"))
-    if len(text) < 2**23 and links < lines:
-        lines = len(re.compile(rb"(?m)^[ \t\"]*[^\s,;|#%\"]").findall(text, rest[0].start))
-    if links != lines:
-        return False
     if square or len(counts) > max(len(row.cells) for row in rest):
-        return True
-    if len(counts) > 2 or links > nodes * nodes:
+        return _has_lines(links, rest[0], document)
+    if len(counts) > 2 or links > nodes * nodes or links < len(rest):
         return False
-    if not all(cell.isdecimal() for row in rest for cell in row.cells[:2]):
+    if not all(is_count(cell) for row in rest for cell in row.cells[:2]):
         return False
     ids = {int(cell) for row in rest for cell in row.cells[:2]}
     if max(ids) > nodes or (links <= len(rest) and nodes not in (len(ids), max(ids), max(ids) + 1)):
+        return False
+    if not _has_lines(links, rest[0], document):
         return False
     if links > nodes + 1 or len(rest[0].cells) > 2:
         return True
@@ -71,7 +79,7 @@ def _is_counts(first: Row, rest: list[Row], text: bytes, options: Options) -> bo
         return False
     raise ValueError(
         f"line {first.line} may be a link, or count {nodes} nodes and {links} links; "
-        f"pass {option('header', 'False')} or {option('skip_rows', str(first.line))}"
+        f"pass {option('header', False)} or {option('skip_rows', first.line)}"
     )
 
 
@@ -109,13 +117,12 @@ def _role(row: Row, rest: list[Row], text: bytes, width: int) -> str:
     # Two names that occur nowhere else are suspect, unless such pairs are common in this file.
     seen = Counter(cell for r in rest for cell in r.cells[:2])
     lonely = sum(all(seen[cell] == 1 for cell in r.cells[:2]) for r in rest)
-    return "data" if len(rest) < _SAMPLE // 2 and 2 * lonely >= len(rest) else "unclear"
+    return "data" if len(rest) < FIRST_LINES // 2 and 2 * lonely >= len(rest) else "unclear"
 
 
-def _header_and_start(
-    rows: list[Row], text: bytes, width: int, options: Options
-) -> tuple[Row | None, int]:
+def _header_and_start(rows: list[Row], document: Document, width: int) -> tuple[Row | None, int]:
     """The header, if any, and the index of the first data row."""
+    text, options = document.text, document.options
     if options.header is False:
         return None, 0
     asked = {
@@ -130,7 +137,7 @@ def _header_and_start(
     for k, row in enumerate(rows[:_LONGEST_TITLE]):
         if options.header and len(row.cells) >= max(2, width - 1):
             return row, k + 1
-        if _is_counts(row, rows[k + 1 :], text, options):
+        if _is_counts(row, rows[k + 1 :], document):
             return header, k + 1
         role = _role(row, rows[k + 1 :], text, width)
         if role == "data" or (header and (role != "header" or not row.cells[0])):
@@ -138,8 +145,8 @@ def _header_and_start(
         if role == "unclear":
             raise ValueError(
                 f"line {row.line} ({', '.join(row.cells[:4])}) may be a header or a link, since "
-                f"its names occur nowhere else; pass {option('header', 'True')} or "
-                f"{option('header', 'False')}"
+                f"its names occur nowhere else; pass {option('header', True)} or "
+                f"{option('header', False)}"
             )
         if role == "header":
             header = row
@@ -151,37 +158,19 @@ def _header_and_start(
     return header, len(rows)
 
 
-def sample_rows(text: bytes, options: Options) -> tuple[str, list[Row], list[Row]]:
-    """The delimiter, the first rows, and the comment lines before them."""
-    marks, stated, size = comment_marks(options), None, _SAMPLE
-    comments: list[Row] = []
-    lines: list[Row] = []
-    for row in lines_of(text):
-        line = row.cells[0].strip()
-        if row.line <= options.skip_rows:
-            continue
-        if not lines and (excel := re.fullmatch(r'"?sep=(.)"?', row.cells[0])):
-            stated = excel[1]
-        elif line.lstrip('"').startswith(marks):
-            comments += [] if lines else [row]
-        elif line.strip(",;"):
-            lines.append(row)
-            if len(lines) == _SAMPLE or row.start > lines[0].start + 2**22:
-                size = len(lines)
-                break
-    if not lines:
-        return ",", [], comments
-    delimiter = stated or find_delimiter([row.cells[0] for row in lines], options)
-    rows = (r for r in rows_of(text, lines[0].start, delimiter) if not r.cells[0].startswith(marks))
-    return delimiter, list(islice(rows, size)), comments
+def _has_row_names(names: list[str], body: list[Row], text: bytes) -> bool:
+    """R leaves the column of row names out of the header. It numbers them, and quotes them."""
+    first = [row.cells[0] for row in body]
+    numbered = first == [str(k + 1) for k in range(len(body))]
+    quoted = text.startswith(b'"', body[0].start) and len(set(filter(is_count, first))) == len(body)
+    return len(names) + 1 == len(body[0].cells) and (numbered or quoted)
 
 
-def find_layout(
-    text: bytes, delimiter: str, rows: list[Row], comments: list[Row], options: Options
-) -> Layout:
-    declared = _declared([row.cells[0].strip().strip('"') for row in comments])
+def find_layout(document: Document) -> Layout:
+    delimiter, sample, comments, _ = document.table
+    rows, text, options = sample[:FIRST_LINES], document.text, document.options
     if not rows:
-        return Layout(delimiter, ["", ""], len(text), [], *declared)
+        return Layout(delimiter, ["", ""], len(text), [], *declared(comments))
     width = max(2, Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0][0])
     # STRING, SNAP and Netzschleuder write their header as the last comment.
     commented = split(comments[-1].cells[0].strip().lstrip("#%"), delimiter) if comments else []
@@ -190,14 +179,15 @@ def find_layout(
     if is_header and width <= len(commented) and not named_ends(rows[0].cells):
         header, first = comments[-1]._replace(cells=commented), 0
     else:
-        header, first = _header_and_start(rows, text, width, options)
-    for row in rows[:first]:
-        what = "is the header" if row is header else f"was skipped: {' '.join(row.cells)[:60]}"
-        options.notes.append(f"line {row.line} {what}")
-    body, names = rows[first:], header.cells if header else []
-    numbered = all(row.cells[0] == str(k) for k, row in enumerate(body, 1))
-    if names and len(names) == width - 1 and numbered and len(body) > 1:
-        names = ["", *names]  # R leaves the column of row names unnamed
+        header, first = _header_and_start(rows, document, width)
+    note_skipped([row for row in rows[:first] if row is not header], options)
+    names = header.cells if header else []
+    if header is not None and header in rows:
+        options.notes.append(f"line {header.line} is the header")
+    body = [row for row in sample[first:] if row.cells != names]
+    if names and len(body) > 1 and _has_row_names(names, body, text):
+        names = ["", *names]
     width = max([2, *(len(row.cells) for row in body)])
+    start = body[0].start if body else len(text)
     names = names + [""] * (width - len(names))
-    return Layout(delimiter, names, body[0].start if body else len(text), body, *declared)
+    return Layout(delimiter, names, start, body, *declared(comments))

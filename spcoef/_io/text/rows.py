@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from spcoef._io.evidence import SAMPLE_ROWS
 from spcoef._io.listing import Options, option
 from spcoef._io.names import named_ends
 
 WHITESPACE = " "
 _WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t]+)')
-_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
-# NetworkX ends each line with a dictionary of attributes.
-_ATTRIBUTES = re.compile(r" \{.*\}$")
+# The lines that show the delimiter and the header.
+FIRST_LINES = 200
+_SAMPLE_BYTES = 2**22
 
 
 class Row(NamedTuple):
@@ -22,12 +23,13 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+class Table(NamedTuple):
+    """The first rows of a text, the comment lines before them, and whether those rows are all."""
 
-
-def mostly_numbers(cells: list[str]) -> bool:
-    return 4 * sum(map(is_number, cells)) >= 3 * len(cells)
+    delimiter: str
+    rows: list[Row]
+    comments: list[Row]
+    complete: bool
 
 
 def comment_marks(options: Options) -> tuple[str, ...]:
@@ -47,10 +49,12 @@ def lines_of(text: bytes, start: int = 0) -> Iterator[Row]:
 def split(line: str, delimiter: str) -> list[str]:
     """Trimmed cells, without the empty ones at the end."""
     if delimiter == WHITESPACE:
-        line = _ATTRIBUTES.sub("", line) if line.endswith("}") else line
         cells = [quoted or bare for quoted, bare in _WORD.findall(line)]
     elif '"' in line:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise ValueError(f"the line {line[:40]!r} cannot be split: {error}") from None
     else:
         cells = line.split(delimiter)
     cells = [cell.strip() for cell in cells]
@@ -71,11 +75,7 @@ def rows_of(text: bytes, start: int, delimiter: str) -> Iterator[Row]:
             if (more := next(lines, None)) is None or more.line > first.line + 100:
                 raise ValueError(f"line {first.line} opens a quote that is never closed")
             line += "\n" + more.cells[0]
-        try:
-            cells = split(line, delimiter)
-        except csv.Error as error:
-            raise ValueError(f"line {first.line} cannot be split: {error}") from None
-        if cells:
+        if cells := split(line, delimiter):
             yield first._replace(cells=cells)
 
 
@@ -92,13 +92,12 @@ def find_delimiter(lines: list[str], options: Options) -> str:
         delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(
             options.delimiter, options.delimiter
         )
-        if len(delimiter) != 1:
+        if len(delimiter) != 1 or delimiter in '"\r\n':
             raise ValueError(f"{option('delimiter')} must be one character, not {delimiter!r}")
         return delimiter
     for delimiter in ",;":  # a header shows it, whatever the labels below may hold
         if named_ends(lines[0].split(delimiter)) and _splits(lines, delimiter):
             return delimiter
-    lines = [_ATTRIBUTES.sub("", line) for line in lines]
     tail = lines[len(lines) // 2 :]
     integers = all(re.match(r"\s*\d+\s+\d+(\s|$)", line) for line in tail)
     if integers and any(re.match(r"\s*\d+ +\d+(\s|$)", line) for line in lines):
@@ -125,3 +124,39 @@ def find_delimiter(lines: list[str], options: Options) -> str:
     ):
         return "|"
     return WHITESPACE
+
+
+def data_rows(text: bytes, start: int, delimiter: str, options: Options) -> Iterator[Row]:
+    marks = comment_marks(options)
+    return (row for row in rows_of(text, start, delimiter) if not row.cells[0].startswith(marks))
+
+
+def note_skipped(rows: list[Row], options: Options) -> None:
+    options.notes += [f"line {row.line} was skipped: {' '.join(row.cells)[:60]}" for row in rows]
+
+
+def sample_rows(text: bytes, options: Options, *, whole: bool = True) -> Table:
+    marks, stated = comment_marks(options), None
+    comments: list[Row] = []
+    lines: list[Row] = []
+    for row in lines_of(text):
+        line = row.cells[0].strip()
+        if not lines and (excel := re.fullmatch(r'"?sep=([^"])"?', row.cells[0])):
+            stated = excel[1]
+        elif line.lstrip('"').startswith(marks):
+            comments += [] if lines else [row]
+        elif line.strip(",;"):
+            lines.append(row)
+            if len(lines) == FIRST_LINES or row.start > lines[0].start + _SAMPLE_BYTES:
+                break
+    if not lines:
+        return Table(",", [], comments, whole)
+    delimiter = stated or find_delimiter([row.cells[0] for row in lines], options)
+    rows: list[Row] = []
+    for row in data_rows(text, lines[0].start, delimiter, options):
+        if len(rows) == SAMPLE_ROWS or (
+            len(rows) > 9 and row.start > rows[0].start + _SAMPLE_BYTES
+        ):
+            return Table(delimiter, rows, comments, False)
+        rows.append(row)
+    return Table(delimiter, rows, comments, whole)

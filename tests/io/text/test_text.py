@@ -135,7 +135,7 @@ def test_labels_stay_as_typed(read):
 def test_direction_comes_from_the_file(read, content, directed, entries):
     network = read(content)
     assert (network.directed, network.adjacency.nnz) == (directed, entries)
-    assert "as the file says" in network.notes[-1]
+    assert ("as the file says" in network.notes[-1]) != content.startswith("0")
     assert read(content, directed=not directed).directed != directed
 
 
@@ -158,7 +158,7 @@ def test_columns_by_name_and_by_position(read):
 
 
 def test_unusable_weights_never_cost_a_link(read):
-    for weight in "0", "n/a", "":
+    for weight in "inf", "n/a", "":
         network = read(f"a,b,1\nb,c,{weight}\nc,a,2\n")
         assert (network.adjacency.nnz, network.weighted) == (6, False)
         assert any("weights ignored" in note for note in network.notes)
@@ -235,7 +235,7 @@ def ring_table(case=str, cell="0", labelled=True):
     [
         (ring_table(cell="#DIV/0!"), "line 2 has the weight '#DIV/0!'"),
         (ring_table(case=str.upper), "labels only a row or only a column"),
-        (ring_table(labelled=False), "looks like an adjacency table"),
+        (ring_table(cell="x", labelled=False), "may be a matrix"),
         (ring_table().replace("\n", "\n,-,-,-,-,-,-\n", 1), "line 2 has no label"),
     ],
 )

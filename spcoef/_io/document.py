@@ -1,0 +1,64 @@
+"""A file's content on its way to a reader, with the views of it that readers share."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePosixPath
+
+from .content import as_text, check_size
+from .listing import Options
+from .text.rows import Table, sample_rows
+
+_ROW = re.compile(rb"(?m)^[ \t\",;|]*[^\s,;|#%\"]")
+
+
+@dataclass
+class Document:
+    """``limit`` bounds what it may unpack to.
+
+    It is only the start of its file if ``lines_beyond`` is given, which counts the rest.
+    """
+
+    name: str
+    content: bytes
+    options: Options
+    limit: int
+    lines_beyond: Callable[[], int] | None = None
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.name).suffix.lower()
+
+    @cached_property
+    def text(self) -> bytes:
+        """UTF-8 with line feeds, and with the rows to skip left blank. It replaces the content."""
+        text, skipped = as_text(self.content, self.options), self.options.skip_rows
+        if skipped:
+            parts = text.split(b"\n", min(skipped, len(text)))
+            text = b"\n" * (len(parts) - 1) + (parts[-1] if len(parts) > skipped else b"")
+        self.content = text
+        return text
+
+    @cached_property
+    def head(self) -> bytes:
+        return self.text[:65536]
+
+    @cached_property
+    def table(self) -> Table:
+        """The first rows, if the text is a table."""
+        return sample_rows(self.text, self.options, whole=self.lines_beyond is None)
+
+    def count_rows(self, start: int) -> int:
+        """The lines from a place on that are neither blank nor comments."""
+        return sum(1 for _ in _ROW.finditer(self.text, start))
+
+    def archive(self) -> zipfile.ZipFile:
+        """The content as a zip file, if all of it unpacks within the limit."""
+        archive = zipfile.ZipFile(io.BytesIO(self.content))
+        check_size(sum(entry.file_size for entry in archive.infolist()), self.limit)
+        if any(entry.flag_bits & 1 for entry in archive.infolist()):
+            raise ValueError("the archive cannot be opened: it has a password")
+        return archive

@@ -1,0 +1,102 @@
+"""Excel workbooks, which openpyxl reads. A sheet goes on as text, to be recognized like a file."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from spcoef._base.extras import require
+from spcoef._io.content import OTHER_SPREADSHEET, as_text, check_size
+from spcoef._io.document import Document
+from spcoef._io.listing import Options, choose_member
+from spcoef._io.names import plain
+from spcoef._io.text.nesting import check_xml
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# A formula that no program has worked out would read as an empty cell.
+_UNCOMPUTED = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
+)
+
+
+def recognizes(document: Document) -> bool:
+    content = document.content
+    return content.startswith(_OLD_EXCEL) or (
+        content[:2] == b"PK" and b"xl/workbook.xml" in content
+    )
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    return "" if value is None else " ".join(str(value).splitlines()).removesuffix(" 00:00:00")
+
+
+def _rows(sheet: Any, document: Document) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # the stated ones may be wrong, or vast
+    size = 0
+    for values in sheet.iter_rows(values_only=True):
+        cells = list(map(_text, values))
+        check_size(size := size + 1 + len(cells) + sum(map(len, cells)), document.limit)
+        yield cells
+
+
+def _sheet(book: Any, document: Document) -> Any:
+    """The one that is asked for, the only one that is filled, or the one called the edges."""
+    options = document.options
+    if options.member not in (None, document.name, *book.sheetnames):
+        listed = ", ".join(map(repr, book.sheetnames))
+        raise ValueError(f"it has no sheet {options.member!r}, only {listed}")
+    sheets = [s for s in book.worksheets if any(map(any, _rows(s, document)))]
+    if options.member in book.sheetnames:
+        sheets = [sheet for sheet in sheets if sheet.title == options.member]
+    if not sheets:
+        raise ValueError("it is empty")
+    sheets = [s for s in sheets if plain(s.title) in ("edges", "links", "edgelist")] or sheets
+    sheet = sheets[choose_member([sheet.title for sheet in sheets], "sheets", options)]
+    if len(book.sheetnames) > 1:
+        options.notes.append(f"read the sheet {sheet.title!r}")
+    return sheet
+
+
+def read(document: Document) -> Document:
+    if document.content.startswith(_OLD_EXCEL):
+        raise ValueError(OTHER_SPREADSHEET)
+    uncomputed = None
+    with document.archive() as archive:
+        for name in archive.namelist():
+            if (part := archive.read(name)).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \r\n\t")[:1] == b"<":
+                check_xml(as_text(part, Options()))
+                uncomputed = uncomputed or _UNCOMPUTED.search(part)
+    openpyxl = require("openpyxl", "excel", "reading a spreadsheet")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it would not save
+            options = {"read_only": True, "keep_links": False}
+            book = openpyxl.load_workbook(io.BytesIO(document.content), data_only=True, **options)
+            sheet = _sheet(book, document)
+            rows = list(_rows(sheet, document))
+            if uncomputed:
+                book = openpyxl.load_workbook(io.BytesIO(document.content), **options)
+                _check_computed(rows, _rows(book[sheet.title], document))
+    except (KeyError, OSError, SyntaxError, TypeError, AttributeError, IndexError) as error:
+        raise ValueError(f"it is not a readable spreadsheet: {error}") from None
+    margin = min(next(k for k, cell in enumerate(row) if cell) for row in rows if any(row))
+    width = max(map(len, rows))
+    check_size(width * len(rows), document.limit)
+    padded = (row[margin:] + [""] * (width - max(margin, len(row))) for row in rows)
+    csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(padded)
+    format = None if document.options.format == "xlsx" else document.options.format
+    settled = replace(document.options, format=format, delimiter="\t", encoding=None, member=None)
+    return Document("", text.getvalue().encode(), settled, document.limit)
+
+
+def _check_computed(rows: list[list[str]], formulas: Iterator[list[str]]) -> None:
+    for k, (cells, written) in enumerate(zip(rows, formulas, strict=False)):
+        if any(formula and not cell for cell, formula in zip(cells, written, strict=False)):
+            raise ValueError(
+                f"row {k + 1} has a formula without a value; open and save it in Excel"
+            )
