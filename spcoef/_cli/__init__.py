@@ -26,7 +26,7 @@ def _flags(parser: argparse.ArgumentParser, command: str) -> dict[str, list[argp
     # argparse has no public way to list what a parser takes.
     (commands,) = (action.choices for action in parser._actions if action.dest == "command")
     found: dict[str, list[argparse.Action]] = {}
-    for action in dict(commands or {})[command]._actions:  # type: ignore[arg-type]
+    for action in dict(commands or {})[command]._actions:
         names = (flag.lstrip("-").replace("-", "_") for flag in action.option_strings)
         for name in {action.dest, *names} if action.option_strings else ():
             found.setdefault(name, []).append(action)

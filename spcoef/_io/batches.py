@@ -16,11 +16,11 @@ from .content import (
     size_limit,
     unpacked,
 )
-from .document import Document
 from .formats import edge_list, parquet
 from .formats.registry import FORMATS, recognize
 from .listing import Listing, Options
 from .reading import naming, read_file
+from .text.document import Document
 
 BATCH_BYTES = 2**25
 # A quoted cell may run over so many line ends.

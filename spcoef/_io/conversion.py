@@ -112,9 +112,7 @@ class _Pass:
                 row = int(np.argmax(bad))
                 raise ValueError(f"{edges.where(row)} has the weight {weights[row]}")
         if self.directed and one_way is not None and not np.all(one_way):
-            back = ~np.broadcast_to(one_way, len(edges)) & (ends[0] != ends[1])
-            ends = np.hstack([ends, ends[::-1, back]])
-            weights = None if weights is None else np.append(weights, weights[back])
+            return ends, weights, ~np.broadcast_to(one_way, len(edges))
         return ends, weights
 
     def links(self, found: Iterator[tuple]) -> Iterator[Batch]:

@@ -125,7 +125,9 @@ def relation_in_middle(sample: Sample) -> bool | None:
     if sample.holds_numbers(0) != sample.holds_numbers(2):
         return False
     if sample.holds_numbers(0):  # a weight may equal an id by chance
-        return (few or None) if shared > 0.3 else False
+        if len(middle) > 3 or len(middle) == len(sample.rows):
+            return None if shared > 0.3 else False
+        return shared > 0.3 or (len(middle) == 1 and shared > 0) or None
     if shared:
         return True
     return None if few or sample.holds_numbers(1) or len(middle) == 1 < len(sample.rows) else False

@@ -56,6 +56,15 @@ def likely_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def is_series(names: Sequence[str]) -> bool:
+    """Whether the names run like V1, V2, V3."""
+    return len(names) > 2 and len({plain(name).rstrip("0123456789") for name in names} - {""}) == 1
+
+
+def heads_a_list(names: Sequence[str]) -> bool:
+    return len(names) < 5 and likely_ends(names) is not None and not is_series(names)
+
+
 def named_weight(names: Sequence[str], among: Sequence[int]) -> int | None:
     """The column that is most plainly named as the weights."""
     plains = {k: plain(names[k]) for k in among}

@@ -72,6 +72,7 @@ def is_matrix(block: np.ndarray, height: int, ends: np.ndarray | None) -> bool |
         return False
     if sparse and width > max(7, height):
         return True
+    doubtful = width > 5 or (loops >= 0.1 and (repeats or sparse)) or (sparse and width > height)
     sparse = sparse and (ends == 0).any(axis=0).all()
     if width == 3:
         if sparse and zeros.min() >= 0.2 and pairs.count((0, 0)) > max(2, len(pairs) / 20):
@@ -79,7 +80,7 @@ def is_matrix(block: np.ndarray, height: int, ends: np.ndarray | None) -> bool |
         return None if sparse and zeros.min() >= 0.2 and (loops or repeats) else False
     if sparse and (ends == 0).mean() >= 0.2 and (zeros > 0).mean() > 0.7:
         return True
-    return None if sparse or width > 5 or (loops >= 0.1 and repeats) else False
+    return None if sparse or doubtful else False
 
 
 def matrix_or_list(subject: str) -> ValueError:

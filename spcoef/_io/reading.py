@@ -14,11 +14,11 @@ from spcoef._base.network import Network
 
 from .columns import Edges, listing_of
 from .content import UNPACK_ERRORS, is_url, read_content
-from .document import Document
 from .formats import netzschleuder
 from .formats.frames import read_frame
 from .formats.registry import FORMATS, Format, read_document
 from .listing import Listing, Options, assemble
+from .text.document import Document
 
 
 @contextlib.contextmanager

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 from itertools import dropwhile
 
 from spcoef._io.declared import from_neighbours
-from spcoef._io.document import Document
 from spcoef._io.evidence import is_count, is_number
 from spcoef._io.listing import Listing, option, two_readings
-from spcoef._io.names import likely_ends, named_ends
+from spcoef._io.names import heads_a_list, named_ends
+from spcoef._io.text.document import Document
 from spcoef._io.text.rows import WHITESPACE, Row, data_rows, note_skipped, split
 
 Cells = list[str]
@@ -84,10 +84,14 @@ def recognizes(document: Document) -> bool:
     body = _body(document)
     if len({row.cells[0] for row in body}) < len(body) or len(body) < 2:
         return False
-    if likely_ends(table.rows[0].cells) and len(table.rows[0].cells) < 5:
+    if heads_a_list(table.rows[0].cells):
         return False
-    rows = list(map(_splitter(body, table.delimiter), (row.cells for row in body)))
-    verdict = all(rows) and _is_list(rows, table.complete)
+    nodes_of = _splitter(body, table.delimiter)
+    if nodes_of is _pieces and not any(re.match(r"\d+:\S", row.cells[0]) for row in body):
+        return True  # its marks declare it, unless they are those of a clock
+    rows = [nodes_of(row.cells) for row in body]
+    distinct = len({cells[0] for cells in rows if cells}) == len(rows)
+    verdict = distinct and _is_list(rows, table.complete)
     if verdict is None:
         raise two_readings(
             f"each line from line {body[0].line} on",

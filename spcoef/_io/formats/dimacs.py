@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from spcoef._io.document import Document
-from spcoef._io.listing import STATED, Listing, check_node_count
+from spcoef._io.listing import Listing, check_node_count
+from spcoef._io.text.document import Document
 from spcoef._io.text.rows import lines_of
 
 _PROBLEM = re.compile(r"p\s+([A-Za-z]\w*)\s+(\d{1,18})\s+(\d{1,18})\s*")
@@ -60,6 +60,6 @@ def read(document: Document) -> Listing:
     elif declared > len(links):
         document.options.notes.append(f"it declares {declared:,} links, twice as many as it lists")
     source, target, weights, arcs = np.array(links, float).reshape(-1, 4).T
-    ends = source.astype(np.int64), target.astype(np.int64)
+    nodes = np.arange(1, n + 1), source.astype(np.int64), target.astype(np.int64)
     one_way = arcs > 0 if told else None
-    return Listing(np.arange(1, n + 1), *ends, weights if weighted else None, one_way, None, STATED)
+    return Listing(*nodes, weights if weighted else None, one_way)

@@ -9,8 +9,8 @@ from itertools import pairwise, product
 
 from spcoef._base.budget import require_memory
 from spcoef._io.declared import Link, from_links, shown_names
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing, option
+from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import check_depth
 
 _BLANK = r"(?:\s|//[^\n]*|/\*.*?\*/|#[^\n]*)*+"

@@ -8,13 +8,13 @@ import pyarrow.compute as pc
 
 from spcoef._io.choice import choose_columns
 from spcoef._io.columns import Edges
-from spcoef._io.document import Document
 from spcoef._io.evidence import Sample, is_count, is_number, mostly_numbers
 from spcoef._io.ids import first_row
 from spcoef._io.listing import option
 from spcoef._io.names import named_ends
 from spcoef._io.number_blocks import matrix_or_list
 from spcoef._io.text.dictionaries import has_dictionaries, weights_for_dictionaries
+from spcoef._io.text.document import Document
 from spcoef._io.text.layout import Layout, find_layout
 from spcoef._io.text.parsing import (
     ambiguous_comment,

@@ -10,9 +10,9 @@ from typing import Any
 
 from spcoef._base.extras import require
 from spcoef._io.content import OTHER_SPREADSHEET, as_text, check_size
-from spcoef._io.document import Document
 from spcoef._io.listing import Options, choose_member
 from spcoef._io.names import plain
+from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import check_xml
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -12,7 +12,7 @@ from spcoef._io.columns import Edges
 from spcoef._io.evidence import SAMPLE_ROWS, Sample
 from spcoef._io.listing import Listing, Options
 from spcoef._io.matrices import from_labelled
-from spcoef._io.names import likely_ends, named_ends
+from spcoef._io.names import heads_a_list, is_series, likely_ends, named_ends
 from spcoef._io.number_blocks import is_matrix, matrix_or_list
 
 
@@ -58,7 +58,7 @@ def as_table(frame: Any, height: int, options: Options) -> Any:
         return None
     if matched and not numbered and all(_holds_numbers(v) for _, v in frame.items()):
         return frame
-    if not forced and (named_ends(names) or (likely_ends(names) and len(names) < 5)):
+    if not forced and (named_ends(names) or heads_a_list(names)):
         return None
     words = [k for k in range(len(names)) if not _holds_numbers(frame.iloc[:SAMPLE_ROWS, k])]
     if words in ([0], [len(names) - 1]) and frame.iloc[:, words[0]].is_unique and names[1:]:
@@ -75,7 +75,7 @@ def as_table(frame: Any, height: int, options: Options) -> Any:
         return frame
     ends = None if words == [0] or (labelled and not words) else block[:, :2]
     verdict = block.shape[1] > 1 and is_matrix(block, height, ends)
-    if verdict is None and not likely_ends(names):
+    if verdict is None and (is_series(names) or not likely_ends(names)):
         raise matrix_or_list("its block of numbers")
     return frame if verdict else None
 

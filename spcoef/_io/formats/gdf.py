@@ -3,8 +3,8 @@
 import re
 
 from spcoef._io.declared import Link, from_links, shown_names
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing
+from spcoef._io.text.document import Document
 from spcoef._io.text.rows import lines_of
 
 _HEADING = re.compile(r"(?i)\s*\"?(node|edge)def\s*>\"?(.*)")

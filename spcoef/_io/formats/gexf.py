@@ -3,8 +3,8 @@
 import re
 
 from spcoef._io.declared import BY_DEFAULT, Link, from_links
-from spcoef._io.document import Document
 from spcoef._io.listing import STATED, Listing
+from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import parse_xml
 
 

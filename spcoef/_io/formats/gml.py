@@ -4,8 +4,8 @@ import re
 
 from spcoef._base.extras import require
 from spcoef._io.declared import BY_DEFAULT, Link, from_links
-from spcoef._io.document import Document
 from spcoef._io.listing import STATED, Listing
+from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import check_brackets
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from spcoef._io.declared import BY_DEFAULT, Link, from_links, shown_names
-from spcoef._io.document import Document
 from spcoef._io.listing import STATED, Listing
+from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import parse_xml
 
 

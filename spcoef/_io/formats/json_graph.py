@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from spcoef._io.declared import Link, from_links, shown_names
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing, Options
+from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import check_brackets
 
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("sourceID", "targetID"))
@@ -65,7 +65,7 @@ def _parts(graph: Any) -> tuple[list[Record], list[Record]]:
     if sum(map(bool, lists)) > 1:
         raise ValueError("it has two lists of links; keep one of them")
     nodes, links = list(map(_flat, nodes)), max(lists, key=len)
-    if links is not elements.get("adjacency"):
+    if "adjacency" not in elements or links != elements["adjacency"]:
         return nodes, list(map(_link, links))
     if len(links) != len(nodes) or not all(isinstance(row, list) for row in links):
         raise ValueError('its "adjacency" does not have a list for each node')

@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from spcoef._base.budget import require_memory
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing, check_node_count, option
 from spcoef._io.matrices import from_matrix
+from spcoef._io.text.document import Document
 
 
 def recognizes(document: Document) -> bool:

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from spcoef._io.document import Document
 from spcoef._io.listing import STATED, Listing, check_node_count
 from spcoef._io.matrices import from_matrix
+from spcoef._io.text.document import Document
 
 _BANNER = re.compile(rb"(?im)^[ \t]*%*[ \t]*MatrixMarket(?=[ \t]+(matrix|vector))")
 _SIZE = rb"[ \t]*(\d{1,20})[ \t]+(\d{1,20})(?:[ \t]+(\d{1,20}))?"

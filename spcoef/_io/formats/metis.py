@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing, check_node_count, option, two_readings
+from spcoef._io.text.document import Document
 
 _COUNTS = re.compile(rb"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?")
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from spcoef._io.columns import listing_of
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing, best_labels
+from spcoef._io.text.document import Document
 from spcoef._io.text.rows import rows_of
 
 from . import edge_list

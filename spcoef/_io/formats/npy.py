@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from spcoef._io.columns import Edges
-from spcoef._io.document import Document
 from spcoef._io.evidence import SAMPLE_ROWS
 from spcoef._io.listing import Listing, Options
 from spcoef._io.matrices import from_matrix
 from spcoef._io.number_blocks import is_matrix, matrix_or_list
+from spcoef._io.text.document import Document
 
 from .frames import from_arrow
 

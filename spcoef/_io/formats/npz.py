@@ -5,9 +5,9 @@ import io
 import scipy.sparse as sp
 
 from spcoef._io.columns import Edges
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing, check_node_count, choose_member
 from spcoef._io.matrices import from_matrix
+from spcoef._io.text.document import Document
 
 from .npy import from_array, load
 

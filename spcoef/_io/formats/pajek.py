@@ -8,7 +8,6 @@ import re
 import numpy as np
 
 from spcoef._io.declared import BY_DEFAULT
-from spcoef._io.document import Document
 from spcoef._io.listing import (
     STATED,
     Listing,
@@ -17,6 +16,7 @@ from spcoef._io.listing import (
     check_node_count,
     choose_member,
 )
+from spcoef._io.text.document import Document
 from spcoef._io.text.rows import WHITESPACE, Row, lines_of, split
 
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")

@@ -7,9 +7,9 @@ import pyarrow as pa
 
 from spcoef._base.budget import require_memory
 from spcoef._io.columns import Edges
-from spcoef._io.document import Document
 from spcoef._io.evidence import SAMPLE_ROWS
 from spcoef._io.listing import Listing, Options
+from spcoef._io.text.document import Document
 
 from .frames import as_table, choose, edges_of, read_frame
 

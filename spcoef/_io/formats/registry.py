@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 from spcoef._base.budget import require_memory
 from spcoef._io.columns import Edges
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing
 from spcoef._io.text.dictionaries import has_dictionaries
+from spcoef._io.text.document import Document
 from spcoef._io.text.layout import declared
 
 from . import (

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from spcoef._io.declared import from_neighbours
-from spcoef._io.document import Document
 from spcoef._io.evidence import Sample, is_number, relation_in_middle
 from spcoef._io.listing import Listing, option
 from spcoef._io.names import likely_ends, named_ends
+from spcoef._io.text.document import Document
 from spcoef._io.text.rows import WHITESPACE, data_rows
 
 

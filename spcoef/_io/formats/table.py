@@ -5,9 +5,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from spcoef._io.document import Document
 from spcoef._io.listing import Listing
 from spcoef._io.matrices import from_labelled
+from spcoef._io.text.document import Document
 from spcoef._io.text.grid import BLANK, MISSING, find_grid
 from spcoef._io.text.rows import WHITESPACE, data_rows, note_skipped
 from spcoef._io.weights import numbers

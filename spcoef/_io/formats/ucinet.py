@@ -7,10 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from spcoef._base.budget import require_memory
-from spcoef._io.document import Document
 from spcoef._io.evidence import is_count
 from spcoef._io.listing import Listing, check_node_count, choose_member, note_zeros
 from spcoef._io.matrices import from_labelled
+from spcoef._io.text.document import Document
 
 _START = re.compile(
     rb"(?im)^[ \t\"]*dl\b[\s,;\"]*(n[rcm]?|format|labels?|row|col|data|title|diag)\w*\b"

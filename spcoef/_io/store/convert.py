@@ -32,7 +32,8 @@ class Converted:
 
 
 # Links as an int64 array of shape (2, k), and their weights or None. A weight of 0 is no link.
-Batch = tuple[np.ndarray, np.ndarray | None]
+# A third item may mark those links of a directed graph that go both ways.
+Batch = tuple[np.ndarray, np.ndarray | None] | tuple[np.ndarray, np.ndarray | None, np.ndarray]
 
 
 class Nodes(NamedTuple):
@@ -63,29 +64,31 @@ def _sort_batch(
     table: Any,
     cuts: np.ndarray,
     directed: bool,
-    listed: bool,
+    listed: tuple[bool, bool],
     weighted: bool,
 ) -> tuple[np.ndarray, int, int]:
     """Sort a batch's entries by row.
 
-    Returns where each row block starts among them, and the numbers of loops and of other links.
+    ``listed`` says whether it has weights, and marks for links that go both ways. Returns where
+    each row block starts among the entries, and the numbers of loops and of other links.
     """
     ends = _ids(scratch, batch) if numbering is None else numbering(table, _ids(scratch, batch))
     real, weights = ends[0] != ends[1], None
     loops = ~real
-    if listed:
+    if listed[0]:
         weights = load(scratch / f"listed-{batch}", float)
         real, loops = real & (weights != 0), loops & (weights != 0)
     ends, weights = ends[:, real], weights[real] if weighted and weights is not None else None
-    if not directed:
-        ends = np.hstack([ends, ends[::-1]])
-        weights = None if weights is None else np.tile(weights, 2)
+    if not directed or listed[1]:
+        back = load(scratch / f"mutual-{batch}", bool)[real] if directed else slice(None)
+        ends = np.hstack([ends, ends[::-1, back]])
+        weights = None if weights is None else np.append(weights, weights[back])
     keys, weights = distinct_links(link_keys(*ends), weights)
     save(scratch / f"keys-{batch}", keys)
     if weights is not None:
         save(scratch / f"weights-{batch}", weights)
     starts = np.searchsorted(keys, link_keys(cuts, np.zeros_like(cuts)))
-    return starts, int(loops.sum()), int(real.sum())
+    return starts, int(loops.sum()), ends.shape[1] // (1 if directed else 2)
 
 
 def _merge_block(
@@ -115,16 +118,18 @@ def convert(
     with drafting(place, overwrite) as draft:
         scratch, generator = draft.scratch, np.random.default_rng(0)
         samples: list[np.ndarray] = []
-        listed: list[bool] = []
+        listed: list[tuple[bool, bool]] = []
         lines = least = n = 0
         with reporting("reading batches", 0) as advance:
-            for ends, weights in batches:
+            for ends, weights, *mutual in batches:
                 save(scratch / f"ends-{len(samples)}", ends)
                 if weights is not None:
                     save(scratch / f"listed-{len(samples)}", weights)
-                sources = ends[0] if directed else ends.ravel()
+                if mutual:
+                    save(scratch / f"mutual-{len(samples)}", mutual[0])
+                sources = ends[0] if directed and not mutual else ends.ravel()
                 samples.append(generator.choice(sources, len(sources) // _SAMPLING))
-                listed.append(weights is not None)
+                listed.append((weights is not None, bool(mutual)))
                 lines += ends.shape[1]
                 least, n = min(least, int(ends.min())), max(n, int(ends.max()) + 1)
                 advance(1)
@@ -153,8 +158,8 @@ def convert(
         cuts = np.unique(np.concatenate([[0, n], sample[step::step]]))
 
         stage = Stage("sort-batch", [shared])
-        for batch, has_weights in enumerate(listed):
-            how = directed, has_weights, weighted
+        for batch, holds in enumerate(listed):
+            how = directed, holds, weighted
             stage.add(batch, _sort_batch, scratch, batch, numbering, loaded, cuts, *how)
         starts, loops, real = map(np.array, zip(*run(stage), strict=True))
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spcoef._io.document import Document
 from spcoef._io.evidence import is_count, is_number, mostly_numbers
 from spcoef._io.listing import option, two_readings
-from spcoef._io.names import is_numbering, likely_ends, named_ends
+from spcoef._io.names import heads_a_list, is_numbering, is_series, likely_ends, named_ends
 from spcoef._io.number_blocks import is_binary, is_counted, is_matrix, is_regular, matrix_or_list
 
+from .document import Document
 from .rows import FIRST_LINES, Row
 
 BLANK = ("", "-", ".")
@@ -41,23 +41,28 @@ def _value(cell: str) -> float:
     return float(re.sub(r"[.,](?=.*[.,])", "", cell).replace(",", "."))
 
 
-def _with_matching_labels(rows: list[Row]) -> Grid | None:
+def _with_matching_labels(rows: list[Row], label: int) -> Grid | None:
     """A table whose header holds the labels of its rows."""
     for k, header in enumerate(rows[:_LONGEST_TITLE]):
         body = rows[k + 1 :]
-        names, labels = set(header.cells), {row.cells[0] for row in body}
-        if not names >= labels or not max(2, min(len(names) - 1, 3)) <= len(labels) == len(body):
+        names, labels = set(header.cells), {row.cells[label] for row in body}
+        if not names >= labels or not max(2, min(len(header.cells) - 1, 3)) <= len(labels) == len(
+            body
+        ):
             continue
-        cells = (cell for row in body[:5] for cell in row.cells[1:])
+        if len(names) < len(header.cells) - (label == 0):
+            continue
+        cells = [cell for row in body[:5] for cell in _without_label(row, label)]
         # A few cells that are not numbers are errors in a square table, and do not make it a list.
-        if not mostly_numbers([cell for cell in cells if cell.lower() not in _WORDS]):
+        values = [cell for cell in cells if cell.lower() not in _WORDS]
+        if not mostly_numbers(values) or (not values and len(names) < 3):
             continue
         # Numbered columns must be marked as a header, by a corner that is no number or is missing.
         longer = max(len(row.cells) for row in body) - len(header.cells)
-        if longer == 1 or (longer < 1 and not _are_values([header.cells[0] or "corner"])):
-            return Grid(body[0], k, header.cells, 0)
-        if longer < 1 and header.cells[0].lower() in _WORDS and not _are_values(header.cells[1:]):
-            return Grid(body[0], k, header.cells, 0)
+        corner = header.cells[label]
+        marked = not corner or not _are_values([corner]) or not _are_values(header.cells)
+        if longer == 1 or (longer < 1 and marked):
+            return Grid(body[0], k, header.cells, label)
     return None
 
 
@@ -125,8 +130,9 @@ def find_grid(document: Document) -> Grid | None:
     rows = table.rows[: max(_LONGEST_TITLE + 5, min(FIRST_LINES, _MOST_CELLS // widest))]
     if not forced and any(named_ends(row.cells) for row in rows[:_LONGEST_TITLE]):
         return None
-    if options.header is not False and (grid := _with_matching_labels(rows)):
-        return grid
+    for side in (0, -1) if options.header is not False else ():
+        if grid := _with_matching_labels(rows, side):
+            return grid
     if (found := _body(rows)) is None:
         return None
     start, label = found
@@ -143,7 +149,7 @@ def find_grid(document: Document) -> Grid | None:
         header and (label == 0 or corner)
     ):
         return None
-    if header and likely_ends(header) and width < 5 and not forced:
+    if header and heads_a_list(header) and not forced:
         return None
     block = np.zeros((len(rows) - start, width - (label is not None)))
     for values, row in zip(block, rows[start:], strict=True):
@@ -161,14 +167,15 @@ def find_grid(document: Document) -> Grid | None:
         if numbered and len(block) > 1:
             header, first, height, block = rows[start].cells, start + 1, height - 1, block[1:]
         block = block if label is None else np.delete(block, label, axis=1)
+        if label == 0 and height > 3 and (block == 0).mean() >= 0.2:
+            ends = None
     elif label == -1:
         ends = block[:, :2]
     grid = Grid(rows[first], first - (header is not None), header, label)
     if forced or (ends is None and (corner or (options.two_mode and width > 3))):
         return grid
     verdict = block.shape[1] > 1 and is_matrix(block, height, ends)
-    if header and likely_ends(header) and not verdict:
-        return None
-    if verdict is None:
+    # Names such as id1 and id2 tip the balance, unless all columns are named so.
+    if verdict is None and not (header and likely_ends(header) and not is_series(header)):
         raise matrix_or_list(f"the block of numbers from line {rows[start].line} on")
     return grid if verdict else None

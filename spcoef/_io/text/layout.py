@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from spcoef._io.document import Document
 from spcoef._io.evidence import is_count, is_number
 from spcoef._io.listing import option
 from spcoef._io.names import likely_ends, named_ends
 
+from .document import Document
 from .rows import FIRST_LINES, Row, note_skipped, split
 
 _LONGEST_TITLE = 30

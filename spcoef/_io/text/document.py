@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from .content import as_text, check_size
-from .listing import Options
-from .text.rows import Table, sample_rows
+from spcoef._io.content import as_text, check_size
+from spcoef._io.listing import Options
+
+from .rows import Table, sample_rows
 
 _ROW = re.compile(rb"(?m)^[ \t\",;|]*[^\s,;|#%\"]")
 
