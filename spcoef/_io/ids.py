@@ -12,7 +12,7 @@ from .listing import Options
 
 # An integer, also as a column of floats spells it: 2.0, or R's 1e+05 and NumPy's 2.000e+00.
 _WHOLE = r"^(0|-?[1-9]\d*)(\.0+)?$"
-_SCIENTIFIC = r"^-?\d(\.\d+)?e\+(0\d|1[0-5])$"
+_SCIENTIFIC = r"^-?\d(\.\d+)?[eE]\+(0\d|1[0-5])$"
 _FRACTION = r"^-?\d*\.\d*[1-9]\d*$"
 
 
@@ -81,7 +81,7 @@ def first_mentions(columns: list[Any]) -> tuple[Any, np.ndarray]:
 
 def _respelled(names: Any) -> Any:
     """The names with whole numbers spelled as integers, unless some name is another decimal."""
-    if not pc.any(pc.match_substring_regex(names, r"^-?\d+(\.0+|(\.\d+)?e\+\d\d)$")).as_py():
+    if not pc.any(pc.match_substring_regex(names, r"^-?\d+(\.0+|(\.\d+)?[eE]\+\d\d)$")).as_py():
         return names
     if pc.any(pc.match_substring_regex(names, _FRACTION)).as_py():
         return names

@@ -46,14 +46,15 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 
 def likely_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """Neighbouring columns named like the ends of a link. They might also be two labels."""
+    """Columns named like the ends of a link. They might also be two labels."""
     plains = [plain(name) for name in names]
     for gap in 1, 2:  # the relation may stand between them
         for k, (a, b) in enumerate(zip(plains, plains[gap:], strict=False)):
             numbered = a[:-1] == b[:-1] and a[-1:] + b[-1:] in ("12", "ab", "01", "ij")
             if (a, b) in _ROLES or (numbered and re.search(f"({_NOUNS})$", a[:-1])):
                 return k, k + gap
-    return None
+    pairs = (pair for pair in sorted(_ROLES) if set(pair) <= set(plains))
+    return next(((plains.index(a), plains.index(b)) for a, b in pairs), None)
 
 
 def is_series(names: Sequence[str]) -> bool:

@@ -31,7 +31,7 @@ from spcoef._io.text.rows import WHITESPACE, rows_of
 _OTHER_FORMAT = re.compile(
     r"(?i)\*\s*(vertices|arcs|edges|node|tie)|<[a-z?!]+\b[^:]|@(relation|data|nodes|arcs|edges)\b"
     r"|\(tlp|[{\[]$|dl\b|(format|nm|nr|nc)\s*=|data:$|p [a-z]+ \d+ \d|t # \d|leda\.graph"
-    r"|\w+_section$|section graph|(di)?graph\b.*[{\[]$|(node|edge)def>|matrixmarket"
+    r"|\w+_section$|section graph|(di)?graph\b.*[{\[]$|(node|edge)def>|%.*matrixmarket|\{\"\w+\":"
 )
 
 
@@ -41,14 +41,12 @@ def recognizes(document: Document) -> bool:
 
 
 def _check_no_other_format(layout: Layout, document: Document) -> None:
-    # A line of another format may also have been taken for the header, or have the wrong width.
-    odd = [row for row in layout.sample if len(row.cells) < 2 or row.cells[0][:1] in "*@"]
-    before = [row for row in document.table.rows[:30] if row.start <= layout.start]
-    for row in (*before, *odd):
-        lone_mark = (
-            row.cells[0][:1] in "*@" or row.start < layout.start or row.cells[:2] == ["t", "#"]
-        )
-        if lone_mark and _OTHER_FORMAT.match(line := " ".join(row.cells)):
+    # Such a line may have been skipped, or taken for a comment, the header or a link.
+    comments = [row for row in document.table.comments if "MatrixMarket" in row.cells[0]]
+    before = [row for row in document.table.rows[:30] if row.start < layout.start]
+    marked = [r for r in layout.sample if r.cells[0][:1] in "*@{" or r.cells[:2] == ["t", "#"]]
+    for row in (*comments, *before, *marked):
+        if _OTHER_FORMAT.match(line := " ".join(row.cells)):
             raise ValueError(
                 f"line {row.line} ({line[:40]}) belongs to a format other than an edge list; name "
                 f"it with {option('format')}, or pass {option('format', 'edges')} if links follow"

@@ -16,6 +16,7 @@ from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import check_xml
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ASIDE = ("readme", "notes", "legend", "about", "info", "metadata")
 # A formula that no program has worked out would read as an empty cell.
 _UNCOMPUTED = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
@@ -55,6 +56,7 @@ def _sheet(book: Any, document: Document) -> Any:
         sheets = [sheet for sheet in sheets if sheet.title == options.member]
     if not sheets:
         raise ValueError("it is empty")
+    sheets = [s for s in sheets if plain(s.title) not in _ASIDE] or sheets
     sheets = [s for s in sheets if plain(s.title) in ("edges", "links", "edgelist")] or sheets
     sheet = sheets[choose_member([sheet.title for sheet in sheets], "sheets", options)]
     if len(book.sheetnames) > 1:

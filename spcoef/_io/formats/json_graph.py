@@ -10,11 +10,12 @@ from spcoef._io.text.document import Document
 from spcoef._io.text.nesting import check_brackets
 
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("sourceID", "targetID"))
+_REMARKS = rb"(?:\s|(?://|#).*\n)*+"
 Record = dict[str, Any]
 
 
 def recognizes(document: Document) -> bool:
-    return re.match(rb"\s*(\{\s*[\"}]|\[\s*[\[{])", document.head) is not None
+    return re.match(_REMARKS + rb"(\{\s*[\"}]|\[\s*[\[{])", document.head) is not None
 
 
 def _key(value: Any) -> str | None:
@@ -99,7 +100,7 @@ def _node_ids(nodes: list[Record], ends: list[Any], options: Options) -> list[st
 def read(document: Document) -> Listing:
     check_brackets(document.text)
     try:
-        graph = json.loads(document.text)
+        graph = json.loads(re.sub(rb"\A" + _REMARKS, b"", document.text, count=1))
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not valid JSON: {error}") from None
     if isinstance(graph, dict) and not {"nodes", "links", "edges", "elements"} & graph.keys():

@@ -39,7 +39,8 @@ def read(document: Document) -> Listing:
     height, width = len(lines), max(widths)
     # Without a delimiter for each empty cell, only a lower triangle has its cells in place.
     triangle = np.diff(widths).tolist() == [1] * (height - 1) and widths[0] < 2
-    if min(widths) < width and not triangle and (delimiter == WHITESPACE or grid.label != 0):
+    blanks = delimiter != WHITESPACE and (grid.label == 0 or not grid.first.cells[0])
+    if min(widths) < width and not triangle and not blanks:
         k = int(np.argmin(widths))
         raise ValueError(f"line {lines[k]} has {widths[k]} values where others have {width}")
     i = np.repeat(np.arange(height), list(map(len, places)))

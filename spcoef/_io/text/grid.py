@@ -41,6 +41,13 @@ def _value(cell: str) -> float:
     return float(re.sub(r"[.,](?=.*[.,])", "", cell).replace(",", "."))
 
 
+def _could_label(cells: list[str]) -> bool:
+    """Labels differ and are no fractions, unlike a first row of values beside a blank diagonal."""
+    numbers = [_value(cell) for cell in cells if is_number(cell)]
+    fractions = any(number % 1 for number in numbers) and mostly_numbers(cells)
+    return len(set(cells)) == len(cells) and not fractions
+
+
 def _with_matching_labels(rows: list[Row], label: int) -> Grid | None:
     """A table whose header holds the labels of its rows."""
     for k, header in enumerate(rows[:_LONGEST_TITLE]):
@@ -50,7 +57,7 @@ def _with_matching_labels(rows: list[Row], label: int) -> Grid | None:
             body
         ):
             continue
-        if len(names) < len(header.cells) - (label == 0):
+        if not _could_label(_without_label(header, label)):
             continue
         cells = [cell for row in body[:5] for cell in _without_label(row, label)]
         # A few cells that are not numbers are errors in a square table, and do not make it a list.
@@ -82,7 +89,9 @@ def _body(rows: list[Row]) -> tuple[int, int | None] | None:
         names = [row.cells[label] for row in rows[start:]] if label is not None else []
         if start < min(len(rows), _LONGEST_TITLE) and len(set(names)) == len(names):
             # A header of numbers under an empty corner is no row of the body.
-            found.append((start + (not rows[start].cells[0] and start + 1 < len(rows)), label))
+            corner, *top = rows[start].cells
+            heads = not corner and _could_label(top) and start + 1 < len(rows)
+            found.append((start + heads, label))
     return min(found, key=lambda pair: pair[0], default=None)
 
 
@@ -144,10 +153,17 @@ def find_grid(document: Document) -> Grid | None:
     width = max(len(row.cells) for row in rows[start:])
     above = rows[start - 1].cells if start and options.header is not False else []
     header = above if len(above) >= max(2, width - 1) else None
+    if header and width > 4:
+        if label is None and mostly_numbers(header) and not _could_label(header[1:]):
+            return Grid(rows[start - 1], start - 1, None, None)  # reading names its bad cell
+        if start > 1 and len(rows[start - 2].cells) >= width - 1 and not forced:
+            raise ValueError(
+                f"lines {rows[start - 2].line} and {rows[start - 1].line} may both head a matrix; "
+                f"keep one header, or pass {option('skip_rows')} or {option('format', 'edges')}"
+            )
     corner = header is not None and (not header[0] or len(header) == width - 1)
-    if any(len(row.cells) < width for row in rows[start:]) and not (
-        header and (label == 0 or corner)
-    ):
+    blanks = (header and (label == 0 or corner)) or not rows[start].cells[0]
+    if not blanks and any(len(row.cells) < width for row in rows[start:]):
         return None
     if header and heads_a_list(header) and not forced:
         return None
