@@ -93,18 +93,17 @@ def check_size(size: int, limit: int) -> None:
 
 def _slurp(stream: IO[bytes], limit: int) -> bytes:
     """Read to the end, stopping at once where a limit is passed."""
-    parts: list[bytes] = []
-    size = unbroken = 0
+    whole = io.BytesIO()  # it grows in place, where joining parts would hold the text twice
+    unbroken, lined = 0, None
     while part := stream.read(2**20):
-        parts.append(part)
-        size += len(part)
-        check_size(size, limit)
+        lined = not _UNLINED.match(part) if lined is None else lined
+        check_size(whole.tell() + whole.write(part), limit)
         end = part.rfind(b"\n") if b"\n" in part else part.rfind(b"\r")
         unbroken = unbroken + len(part) if end < 0 else len(part) - end - 1
-        if unbroken > MAX_LINE and not _UNLINED.match(parts[0]):
-            line = sum(p.count(b"\n") for p in parts) + 1
+        if unbroken > MAX_LINE and lined:
+            line = whole.getvalue().count(b"\n") + 1
             raise ValueError(f"line {line} is longer than the limit of {MAX_LINE:,} bytes")
-    return b"".join(parts)
+    return whole.getvalue()
 
 
 def _choose(names: list[str], options: Options) -> list[str]:

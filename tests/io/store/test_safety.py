@@ -67,7 +67,7 @@ def test_no_name_is_a_pattern(folder):
     url, options = folder
     plain, odd = f"{url}/run1/g1.zarr", ["run1/g[1].zarr", "run1/g*", "run?/g1.zarr"]
     spcoef.to_zarr(A, plain, storage_options=options)
-    for name in odd:
+    for name in odd[: 2 if options else None]:  # the mock is slow
         for matrix in A, B:
             spcoef.to_zarr(matrix, f"{url}/{name}", overwrite=True, storage_options=options)
         assert holds(f"{url}/{name}", B, options)

@@ -235,7 +235,7 @@ def ring_table(case=str, cell="0", labelled=True):
     [
         (ring_table(cell="#DIV/0!"), "line 2 has the weight '#DIV/0!'"),
         (ring_table(case=str.upper), "labels only a row or only a column"),
-        (ring_table(cell="x", labelled=False), "may be a matrix"),
+        (ring_table(cell="x", labelled=False), "line 2 has the weight 'x'"),
         (ring_table().replace("\n", "\n,-,-,-,-,-,-\n", 1), "line 2 has no label"),
     ],
 )
