@@ -1,4 +1,4 @@
-"""Truss numbers beside igraph's C library (libigraph-dev and a C compiler) and NetworkX."""
+"""Truss numbers by threads, and beside igraph (libigraph-dev and a C compiler) and NetworkX."""
 
 import ctypes
 import subprocess
@@ -30,7 +30,18 @@ def _measure(trussness, name):
     return ours, in_c, in_python
 
 
+def _threads(name, kind="undirected"):
+    numbers = partial(spcoef.truss_numbers, load(name, kind != "undirected"), kind=kind)
+    return race(numbers, partial(numbers, threads=1), check=lambda a, b: agree(a.data, b.data))
+
+
 def main():
+    table(
+        "Truss numbers by threads", ["one thread"], available(*SPEED_SET), _threads, "all threads"
+    )
+    for kind in "cycle", "flow":
+        names, measure = available("web-NotreDame"), partial(_threads, kind=kind)
+        table(f"The same for kind={kind!r}", ["one thread"], names, measure, "all threads")
     with tempfile.TemporaryDirectory() as folder:
         source, library = Path(__file__).with_name("trussness.c"), f"{folder}/trussness.so"
         command = ["cc", "-O2", "-shared", "-fPIC", source, "-o", library, "-ligraph"]

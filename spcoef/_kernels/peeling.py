@@ -1,12 +1,12 @@
-"""Truss numbers by peeling, in memory linear in the links.
+"""Truss numbers by peeling, in parts that run side by side, and in memory linear in the links.
 
 At level k, each link with at most k triangles is removed and takes its triangles from the other
-links. No triangle is stored: removing u–v intersects the two neighbour lists. A link waits at its
-higher end v, so one marking of v's list serves all that wait there, and each then costs a scan of
-its lower end. Lists shrink as their links go.
+links. The order within a level makes no difference, so neither does the number of parts.
 
-Entry p of the sorted lists has the code 2e if it points up along edge e, and 2e + 1 if down. In a
-directed graph a code is an arc, and in an undirected one ``code >> 1`` is the edge.
+A level starts with the phase RISE, in which each part finds its own links that must go, and lists a
+batch of them. Then two phases alternate until none is left. In REMOVE, each part takes all listed
+links out of its slice of the neighbour lists, and mails the links that lose a triangle to their
+owners. In SETTLE, each counts down its own links and lists its next batch.
 """
 
 from typing import NamedTuple
@@ -14,160 +14,177 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from .dots import SEARCH_STEPS, lower_bound
-from .jit import inline, kernel, span
+from .jit import kernel, span
+from .primitives import prefetch
+from .slices import Edges, Scratch, Slices, remove
+from .supports import BLOCK, LEAVING, LINK_COST, LIVE, NUMBERED, Links, U, count_down, rise, take
+from .teams import HEAD_START, NOTES, OVER, REPORTS, callee, claim, disband, hand_in
 
-GONE = NONE = -1
-# The fields of ``state``, which lets a call go on where the last one stopped.
-LEVEL, PENDING, REMAINING = 0, 1, 2
-
-
-class Lists(NamedTuple):
-    """Each node's neighbours, of which ``stale`` many have gone since its list last shrank."""
-
-    start: ndarray
-    stop: ndarray
-    stale: ndarray
-    neighbour: ndarray
-    code: ndarray
+START, RISE, REMOVE, SETTLE, END = range(5)
+# A part's notes, after those of `supports`. All parts reach the same values on their own.
+PHASE, LEVEL, REMAINING, REGRET = range(3, 7)
+# Its report on a phase.
+_LISTED, _COST, _FALLEN, _LEAST, _STOLEN = range(1, 6)
+# The boxes of its mail: as found, sorted by owner, and the copy that the others read.
+FOUND, SORTED, SENT = range(3)
+BUSY = 0
 
 
-class Queue(NamedTuple):
-    """The links that wait at each node as a linked list, and a stack of the nodes that have any."""
+class Parts(NamedTuple):
+    """A row for each part. ``pairs`` is ``mail`` in 64-bit words, and ``owner`` is by block.
 
-    first: ndarray
-    following: ndarray
-    nodes: ndarray
-    queued: ndarray
-
-
-@kernel
-def list_neighbours(ptr: ndarray, idx: ndarray, cursor: ndarray, lists: ndarray,
-                    low: ndarray) -> None:  # fmt: skip
-    """Sorted lists of (neighbour, code) from the upper form, and the lower end of each edge."""
-    for a in span(0, len(ptr) - 1):
-        for e in span(ptr[a], ptr[a + 1]):
-            b = idx[e]
-            lists[0, cursor[a]], lists[1, cursor[a]] = b, 2 * e
-            lists[0, cursor[b]], lists[1, cursor[b]] = a, 2 * e + 1
-            cursor[a] += 1
-            cursor[b] += 1
-            low[e] = a
-
-
-@inline
-def _enqueue(link: int, v: int, queue: Queue, state: ndarray) -> None:
-    first, following, nodes, queued = queue
-    following[link] = first[v]
-    first[v] = link
-    if not queued[v]:
-        queued[v] = True
-        nodes[state[PENDING]] = v
-        state[PENDING] += 1
-
-
-@kernel
-def _compact(v: int, rows: Lists, support: ndarray, shift: int) -> None:
-    start, stop, stale, neighbour, code = rows
-    if 4 * stale[v] > stop[v] - start[v]:
-        kept = np.uint64(start[v])
-        for p in span(start[v], stop[v]):
-            c = np.uint64(code[p])
-            neighbour[kept], code[kept] = neighbour[p], c
-            kept += np.uint64(
-                max(support[c >> shift], support[(c ^ np.uint64(1)) >> shift]) != GONE
-            )
-        stop[v], stale[v] = kept, 0
-
-
-@kernel
-def _next_level(remaining: ndarray, high: ndarray, support: ndarray, shift: int, queue: Queue,
-                state: ndarray) -> None:  # fmt: skip
-    """Rise to the least support that is left, and queue the links that have no more."""
-    kept, least = 0, 2**62
-    for i in span(0, state[REMAINING]):
-        link = remaining[i]
-        if support[link] != GONE:
-            remaining[kept] = link
-            kept += 1
-            least = min(least, support[link])
-    state[REMAINING] = kept
-    state[LEVEL] = max(state[LEVEL], least)
-    for i in span(0, kept):
-        if support[remaining[i]] <= state[LEVEL]:
-            _enqueue(remaining[i], high[np.uint64(remaining[i]) >> (1 - shift)], queue, state)
-
-
-@kernel
-def peel(steps: int, last: int, rows: Lists, low: ndarray, high: ndarray, patterns: ndarray,
-         undirected: bool, support: ndarray, numbers: ndarray, remaining: ndarray, queue: Queue,
-         mark: ndarray, hits: ndarray, state: ndarray) -> bool:  # fmt: skip
-    """Peel for about so many steps; return whether all levels up to ``last`` are done.
-
-    For a link s → t and a third node w, each row of ``patterns`` is one triangle: it says whether
-    the arcs s → w and t → w are reversed.
+    ``cuts[a, b]`` has the box, the start and the stop of what part a mails to part b.
     """
-    start, stop, stale, neighbour, code = rows
-    first, following, nodes, queued = queue
-    shift, one = np.uint64(undirected), np.uint64(1)
+
+    board: ndarray
+    live: ndarray
+    stack: ndarray
+    leaving: ndarray
+    mail: ndarray
+    pairs: ndarray
+    cuts: ndarray
+    owner: ndarray
+
+
+class Limits(NamedTuple):
+    """A round of several parts pays if it has more than ``toll`` triangles.
+
+    The regret adds up what the other choice, one part or several, would have saved. When it passes
+    ``regret``, peeling ends early, and can go on from the supports and the level alone.
+    """
+
+    steps: int
+    last: int
+    batch: int
+    search: int
+    toll: int
+    regret: int
+
+
+@callee
+def _fetch(words: ndarray, start: int) -> None:
+    """Ask for the first lines of what another core wrote; the processor follows on by itself."""
+    for line in range(12):
+        prefetch(words, start + 16 * line)
+
+
+@callee
+def _copy(source: ndarray, target: ndarray) -> None:
+    """Lines move between cores many at once in a copy, but singly under scattered work."""
+    for i in span(0, len(source)):
+        target[i] = source[i]
+
+
+@callee
+def _post(part: int, count: int, size: int, mail: ndarray, cuts: ndarray, owner: ndarray) -> None:
+    """Sort a part's mail by owner."""
+    found, ordered = mail[FOUND], mail[SORTED]
+    if count == 1:
+        cuts[0, 2] = size
+    elif count == 2:
+        # Two cursors stay in registers, which takes half the time of a counting sort.
+        half, lower = np.uint32(len(owner) // 2 * BLOCK), U(0)
+        for i in span(0, size):
+            found[lower] = ordered[i - lower] = link = found[i]
+            lower += U(link < half)
+        cuts[0, 2], cuts[1, 2] = lower, U(size) - lower
+        cuts[part, 0], cuts[1 - part, 0] = part, SENT
+        _copy(mail[1 - part, : cuts[1 - part, 2]], mail[SENT])
+    else:
+        for to in range(count):
+            cuts[to, 2] = 0
+        for i in span(0, size):
+            cuts[owner[found[i] // U(BLOCK)], 2] += 1
+        total = 0
+        for to in range(count):
+            cuts[to, 0], cuts[to, 1], cuts[to, 2], total = SENT, total, total, total + cuts[to, 2]
+        for i in span(0, size):
+            to = owner[found[i] // U(BLOCK)]
+            at = cuts[to, 2]
+            ordered[at], cuts[to, 2] = found[i], at + 1
+        _copy(ordered[:size], mail[SENT])
+
+
+@callee
+def _next_phase(board: ndarray, row: int, notes: ndarray, limits: Limits) -> int:
+    """Read everyone's report into a part's notes."""
+    listed = cost = stolen = 0
+    least = NUMBERED
+    for part in range(len(board)):
+        report = board[part, row]
+        listed += report[_LISTED]
+        cost += report[_COST]
+        stolen += report[_STOLEN]
+        least = min(least, report[_LEAST])
+        notes[REMAINING] -= report[_FALLEN]
+    if notes[PHASE] == START:
+        return RISE
+    if notes[PHASE] == REMOVE:
+        # Parts share out the triangles, but each looks at every link. Those whose threads are
+        # missing run in turn, and only add work.
+        triangles = cost - listed // 3 * LINK_COST
+        gain = (triangles if 2 * stolen < len(board) else -cost) - limits.toll
+        notes[REGRET] = max(0, notes[REGRET] + (gain if len(board) == 1 else -gain))
+        return SETTLE
+    # Once all links wait, the rest of the last level can be skipped.
+    if notes[REMAINING] == 0 or notes[REGRET] > limits.regret:
+        return END
+    if listed:
+        return REMOVE
+    notes[LEVEL] = max(notes[LEVEL] + 1, least)
+    return END if notes[LEVEL] > limits.last else RISE
+
+
+@kernel
+def peel(usual: int, limits: Limits, edges: Edges, links: Links, slices: Slices, parts: Parts,
+         patterns: ndarray, scratch: Scratch) -> int:  # fmt: skip
+    """Work for about so many steps; return `BUSY`, or else what `claim` gave in place of a part."""
+    board, live, stack, leaving, mail, pairs, cuts, owner = parts
+    count, steps, helping = len(board), np.int64(limits.steps), 0
     while steps > 0:
-        if state[PENDING] == 0:
-            steps -= state[REMAINING]
-            _next_level(remaining, high, support, shift, queue, state)
-            if state[REMAINING] == 0 or state[LEVEL] > last:
-                return True
-        state[PENDING] -= 1
-        v, level = nodes[state[PENDING]], state[LEVEL]
-        _compact(v, rows, support, shift)
-        # A hub with few waiting links is searched, until that has cost as much as marking it.
-        marked, searched = False, 0
-        while first[v] != NONE:
-            link = np.uint64(first[v])
-            first[v] = following[link]
-            own = link << shift
-            u, triangles = low[own >> one], support[link]
-            support[link], numbers[link] = GONE, level
-            if support[(own ^ one) >> shift] == GONE:
-                stale[u] += 1
-                stale[v] += 1
-            steps -= 16
-            if triangles == 0:
-                continue
-            _compact(u, rows, support, shift)
-            steps -= stop[u] - start[u] + 8 * triangles
-            searched += SEARCH_STEPS * (stop[u] - start[u])
-            if not marked and searched > stop[v] - start[v]:
-                marked = True
-                for p in span(start[v], stop[v]):
-                    mark[neighbour[p]] = code[p] + 1
-            count = np.uint64(0)
-            if marked:
-                for p in span(start[u], stop[u]):
-                    hits[0, count] = p
-                    hits[1, count] = found = mark[neighbour[p]]
-                    count += np.uint64(found != 0)
+        part, done = claim(board, usual, 0 if helping > 0 else HEAD_START)
+        if part < 0:
+            return part
+        # A thread that was late in the last phase gets no head start in this one.
+        helping = 2 if part != usual else helping - 1
+        notes, row = board[part, NOTES], REPORTS + (done & 1)
+        notes[PHASE] = phase = _next_phase(board, row, notes, limits)
+        if phase == END:
+            disband(board)
+            return OVER
+        level, cost, fallen, least = np.uint32(notes[LEVEL]), 0, 0, 0
+        if phase == REMOVE:
+            for other in range(count * (count > 1)):
+                _fetch(leaving[other], np.int64(0))
+            size = np.int64(0)
+            for other in range(count):
+                batch, out = leaving[other, : board[other, row, _LISTED]], pairs[part, FOUND, size:]
+                lost, spent = remove(
+                    batch, part, edges, slices, patterns, U(limits.search), scratch, out
+                )
+                size += np.int64(lost)
+                steps -= np.int64(spent) + 8 * len(batch) + 4 * np.int64(lost)
+            _post(part, count, 2 * size, mail[part], cuts[part], owner)
+            cost = board[part, row, _COST]
+        else:
+            if phase == RISE:
+                steps -= notes[LIVE] * BLOCK // 4
+                fallen, least = rise(level, links, live[part], stack[part], notes)
             else:
-                at = start[v]
-                for p in span(start[u], stop[u]):
-                    at = lower_bound(neighbour, at, stop[v], neighbour[p])
-                    if at < stop[v] and neighbour[at] == neighbour[p]:
-                        hits[0, count], hits[1, count] = p, code[at] + 1
-                        count += one
-            downward = own & one
-            for h in span(0, count):
-                from_u, from_v = np.uint64(code[hits[0, h]]), np.uint64(hits[1, h]) - one
-                for pattern in span(0, len(patterns)):
-                    x = (from_u ^ patterns[pattern, downward]) >> shift
-                    y = (from_v ^ patterns[pattern, one - downward]) >> shift
-                    if (support[x] | support[y]) >= 0:
-                        support[x] -= 1
-                        support[y] -= 1
-                        if support[x] == level:
-                            _enqueue(x, high[from_u >> one], queue, state)
-                        if support[y] == level:
-                            _enqueue(y, high[from_v >> one], queue, state)
-        queued[v] = False
-        if marked:
-            for p in span(start[v], stop[v]):
-                mark[neighbour[p]] = 0
-    return False
+                for other in range(count * (count > 1)):
+                    prefetch(cuts[other, part], 0)
+                    _fetch(mail[other, SENT], np.int64(cuts[other, part, 1]) if count > 2 else 0)
+                # Its own mail comes first, while that of the others is on its way.
+                for turn in range(part, part + count):
+                    other = turn - count * (turn >= count)
+                    cut = cuts[other, part]
+                    losers = mail[other, cut[0], cut[1] : cut[2]]
+                    fallen += count_down(level, losers, links, stack[part], notes)
+            most = limits.batch if notes[REGRET] <= limits.regret else 0
+            cost = take(level, most, links, edges.wide, stack[part], leaving[part], notes)
+        steps -= 200
+        report = board[part, REPORTS + 1 - (done & 1)]
+        report[_LISTED], report[_COST], report[_FALLEN] = notes[LEAVING], cost, fallen
+        report[_LEAST], report[_STOLEN] = least, part != usual
+        hand_in(board, part, done + 1)
+    return BUSY

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from spcoef._base.aliases import GraphLike
 from spcoef._base.budget import require_memory
 from spcoef._base.canonical import positive_weights
-from spcoef._base.csr import Rows, at_least, taken, with_data
+from spcoef._base.csr import at_least, taken, with_data
 from spcoef._base.intake import Checked, intake
 from spcoef._base.symmetry import mirrors_mean
 from spcoef._base.threads import run_rows
@@ -159,8 +159,7 @@ class MemoryGraph(Graph):
         return [kind.matrix(result) for result in laid_out(links, slots, layouts)]
 
     def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> np.ndarray:
-        upper = self._ranked.upper
-        return peel_edges(self, Rows(0, upper.ptr, upper.idx[: upper.ptr[-1]]), rule, first, last)
+        return peel_edges(self, self._ranked.upper, self._ranked.lower, rule, first, last)
 
     def reaching(self, X: np.ndarray, k: int | None) -> tuple[sp.csr_array, int]:
         return at_least(with_data(self.links, self.link_values(X)), k)
