@@ -9,6 +9,7 @@ from spcoef._base.aliases import Cluster, GraphLike, Seed
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.threads import Progress, execution
+from spcoef._engine.graph import TrussRule
 from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.trials import summed_trials
 from spcoef._measures.cycles.counts import Counts
@@ -16,20 +17,19 @@ from spcoef._measures.cycles.levels import structural
 from spcoef._measures.nulls.rewiring import Rewiring
 
 from .measures import DIRECTED_TRUSSES, TrussKind
-from .supports import DIRECTED_KINDS, RULES, rule_of, triangle_counts
+from .supports import DIRECTED_KINDS, RULES, remembering_rules, rule_of, triangle_counts
 
 
-def _link_numbers(g: MemoryGraph, kind: str) -> np.ndarray:
+def _link_numbers(g: MemoryGraph, rule: TrussRule) -> np.ndarray:
     """The truss number of each link; an undirected one counts once."""
-    numbers = g.peel(RULES[kind])
-    return numbers[0] if kind == "undirected" else numbers[g.arcs > 0]
+    numbers = g.peel(rule)
+    return numbers[g.arcs > 0] if rule.directed else numbers[0]
 
 
 def _histogram(A: Any, kind: str) -> np.ndarray:
-    directed = rule_of(kind).directed
-    return np.bincount(
-        _link_numbers(MemoryGraph(intake(A, instead=DIRECTED_TRUSSES), directed=directed), kind)
-    )
+    rule = rule_of(kind)
+    g = MemoryGraph(intake(A, instead=DIRECTED_TRUSSES), directed=rule.directed)
+    return np.bincount(_link_numbers(g, rule))
 
 
 @documented
@@ -64,9 +64,11 @@ def truss_distribution(
     return counts / counts.sum()
 
 
-def _both_kinds(A: Any) -> tuple[MemoryGraph, np.ndarray, np.ndarray]:
+def _both_kinds(
+    A: Any, rules: dict[str, TrussRule] = RULES
+) -> tuple[MemoryGraph, np.ndarray, np.ndarray]:
     g = MemoryGraph(A, directed=True)
-    return g, _link_numbers(g, "cycle"), _link_numbers(g, "flow")
+    return g, _link_numbers(g, rules["cycle"]), _link_numbers(g, rules["flow"])
 
 
 @documented
@@ -239,7 +241,8 @@ def truss_summary(
     (3, 9, 20)
     """
     with execution(threads, progress):
-        g, cycle, flow = _both_kinds(A)
+        rules = remembering_rules()
+        g, cycle, flow = _both_kinds(A, rules)
         return {
             "nodes": g.n,
             "links": len(cycle),
@@ -247,12 +250,12 @@ def truss_summary(
             "max_flow_truss": int(flow.max(initial=0)),
             "transitivity": structural(Counts(g), 3, "graph", np.nan),
             **{
-                f"{kind}_triples": triangle_counts(g, kind, "graph", True)
+                f"{kind}_triples": triangle_counts(g, kind, "graph", True, rules)
                 for kind in DIRECTED_KINDS
             },
             "mutual_links": 2 * int(g.arcs.all(axis=0).sum()),
             **{
-                f"{kind}_triangles": triangle_counts(g, kind, "graph", False)
+                f"{kind}_triangles": triangle_counts(g, kind, "graph", False, rules)
                 for kind in DIRECTED_KINDS
             },
             "overlap": overlap(cycle, flow, np.nan),

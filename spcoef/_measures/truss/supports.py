@@ -1,5 +1,7 @@
 """The triangles on each link of a directed graph, as masked products."""
 
+from functools import cache
+
 from spcoef._base.arguments import one_of
 from spcoef._engine.graph import Graph, TrussRule, Values
 
@@ -27,13 +29,18 @@ def rule_of(kind: str) -> TrussRule:
     return RULES[one_of("kind", kind, RULES)]
 
 
-def distinct_support(g: Graph, kind: str, on_arcs: bool) -> Values:
+def remembering_rules() -> dict[str, TrussRule]:
+    """Rules that count the supports of a graph once, for a call that needs them several times."""
+    return {kind: rule._replace(support=cache(rule.support)) for kind, rule in RULES.items()}
+
+
+def distinct_support(g: Graph, kind: str, rule: TrussRule, on_arcs: bool) -> Values:
     """The node triples that hold a triangle of this kind: through each arc, or on each edge."""
     D = g.arcs
     mutual = D * g.transpose(D)
     one_way = D - mutual
     if kind == "cycle":
-        cycles = cycle_support(g, D)
+        cycles = rule.support(g)
         # Only a fully mutual triple holds two cycles.
         return cycles if on_arcs else cycles + g.transpose(cycles) - cycle_support(g, mutual)
     # An arc is in no flow triangle with w only if a one-way path through w leads back.
@@ -43,8 +50,11 @@ def distinct_support(g: Graph, kind: str, on_arcs: bool) -> Values:
     return g.triangles - pure - g.transpose(pure)
 
 
-def triangle_counts(g: Graph, kind: str, level: str, distinct: bool) -> Values:
-    X = distinct_support(g, kind, level == "edge") if distinct else RULES[kind].support(g)
+def triangle_counts(
+    g: Graph, kind: str, level: str, distinct: bool, rules: dict[str, TrussRule] = RULES
+) -> Values:
+    rule = rules[kind]
+    X = distinct_support(g, kind, rule, level == "edge") if distinct else rule.support(g)
     if level == "edge":
         return X
     sums = g.row_sums(X if distinct else X[:1] + X[1:])

@@ -11,6 +11,7 @@ from support import chunked, dense, graphs, levels, nothing_computes, row_blocks
 
 import spcoef
 from spcoef import generators
+from spcoef._engine.memory.graph import MemoryGraph
 
 kinds = st.sampled_from(["undirected", "cycle", "flow"])
 
@@ -143,6 +144,23 @@ def test_abundance_in_closed_form():
     assert spcoef.truss_abundance(cliques, samples=5, rng=0) == pytest.approx(1, abs=0.01)
     assert spcoef.truss_abundance(np.ones((5, 5)), kind="flow", samples=2) == 0
     assert np.isnan(spcoef.truss_abundance(nx.path_graph(50), samples=2, rng=0))
+
+
+def test_the_summary_computes_no_product_twice(monkeypatch):
+    product, factors = MemoryGraph.product, []
+
+    def noting(g, X, Y):
+        factors.append((X.tobytes(), Y.tobytes()))
+        return product(g, X, Y)
+
+    monkeypatch.setattr(MemoryGraph, "product", noting)
+    D = np.random.default_rng(0).random((12, 12)) < 0.5
+    summary = spcoef.truss_summary(D)
+    assert len(factors) == len(set(factors)) > 0
+    for kind in "cycle", "flow":
+        found = listed(D, kind)
+        assert summary[f"{kind}_triangles"] == len(found)
+        assert summary[f"{kind}_triples"] == len({frozenset(np.ravel(list(t))) for t in found})
 
 
 def test_published_tables(data, network):
