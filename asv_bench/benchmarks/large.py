@@ -134,9 +134,7 @@ def check_sample(store, table, count=50):
     np.testing.assert_allclose(
         stored.loc[sample, ["similarity", "complementarity"]], expected, rtol=1e-12
     )
-    print(
-        f"{len(sample)} sampled nodes agree; {(expected > 0).sum(axis=0)} of their two values are above 0"
-    )
+    print(f"{len(sample)} sampled nodes agree; above 0 are {(expected > 0).sum(axis=0)}")
 
 
 def main(edges, verify, limit):

@@ -12,6 +12,7 @@ from spcoef._measures.motifs.counts import motif_counts
 from spcoef._measures.motifs.enrichment import motif_significance
 from spcoef._measures.motifs.estimation import MotifEstimate, estimate_motifs
 
+from .orbit_table import run_orbits
 from .output import figure, say, shown, write_table
 from .running import call_options, opened, shows_progress
 
@@ -58,6 +59,10 @@ def _estimate_row(estimate: MotifEstimate) -> dict[str, Any]:
 
 
 def run(args: Namespace) -> None:
+    if args.orbits:
+        return run_orbits(args)
+    if args.level:
+        raise ValueError("--level has no effect without --orbits")
     screen = args.total_nodes, args.observed_nodes, args.false_positive, args.false_negative
     estimating = any(value is not None for value in screen)
     given = [flag for flag in _TEST_FLAGS if getattr(args, flag) is not None]

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
+from spcoef import plot
 from spcoef._measures.nulls.inference import NAMES, diversity_of, significance
-from spcoef.plot import _nulls as plot
 
 from .output import figure, record_table, say, shown, write_table
 from .running import is_weighted, opened, shows_progress

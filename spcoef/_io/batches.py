@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from spcoef._io.formats.registry import FORMATS, recognize
+from spcoef._io.text.document import Document
+
 from .columns import Edges
 from .content import (
     MAX_LINE,
@@ -17,10 +20,8 @@ from .content import (
     unpacked,
 )
 from .formats import edge_list, parquet
-from .formats.registry import FORMATS, recognize
 from .listing import Listing, Options
 from .reading import naming, read_file
-from .text.document import Document
 
 BATCH_BYTES = 2**25
 # A quoted cell may run over so many line ends.

@@ -7,6 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from spcoef._io.store.convert import Batch, Converted, Nodes, convert
+from spcoef._io.store.layout import Place
+from spcoef._io.store.writing import write
+
 from .batches import batches
 from .columns import Edges, checked_ends, one_way_of, only_zeros, weights_of
 from .ids import Register, all_integers, both_modes
@@ -25,9 +29,6 @@ from .listing import (
     option,
 )
 from .reading import check_options, naming
-from .store.convert import Batch, Converted, Nodes, convert
-from .store.layout import Place
-from .store.writing import write
 
 
 class _StartOver(Exception):

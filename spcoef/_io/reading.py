@@ -11,14 +11,14 @@ import pyarrow as pa
 from spcoef._base.aliases import Memory, Shaped
 from spcoef._base.arguments import one_of, whole_number
 from spcoef._base.network import Network
+from spcoef._io.formats.frames import read_frame
+from spcoef._io.formats.registry import FORMATS, Format, read_document
+from spcoef._io.text.document import Document
 
 from .columns import Edges, listing_of
 from .content import UNPACK_ERRORS, is_url, read_content
 from .formats import netzschleuder
-from .formats.frames import read_frame
-from .formats.registry import FORMATS, Format, read_document
 from .listing import Listing, Options, assemble
-from .text.document import Document
 
 
 @contextlib.contextmanager
@@ -47,7 +47,7 @@ def read_file(path: Any, options: Options) -> Listing | Edges:
 def is_store(path: str | os.PathLike, storage_options: dict | None = None) -> bool:
     if not is_url(path):
         return Path(path).expanduser().is_dir()
-    from .store.layout import Place
+    from spcoef._io.store.layout import Place
 
     place = Place.of(path, storage_options)
     if place.name.endswith(".zarr") or not place.fs.isfile(place.root):
@@ -59,10 +59,9 @@ def is_store(path: str | os.PathLike, storage_options: dict | None = None) -> bo
 
 
 def _from_store(path: Any, options: Options) -> Network:
+    from spcoef._io.store.layout import Place
+    from spcoef._io.store.reading import Stored
     from spcoef._measures.preparation import symmetrize
-
-    from .store.layout import Place
-    from .store.reading import Stored
 
     stored = Stored.open(Place.of(path, options.storage_options))
     adjacency, said = stored.lazy(options.memory), stored.own.get("directed")

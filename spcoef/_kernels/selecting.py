@@ -1,4 +1,4 @@
-"""Order statistics: the k best entries of each row, and the rank of a value among its nulls."""
+"""The k best entries of each row, by a heap."""
 
 from typing import Any
 
@@ -65,33 +65,3 @@ def best_entries(lo: int, hi: int, ptr: ndarray, idx: ndarray, bits: ndarray, ba
             score, node = scores[size], best[size]
             scores[size], best[size] = scores[0], best[0]
             _sink(scores, best, size, score, node)
-
-
-@kernel
-def count_reaching(seen: ndarray, null: ndarray, reaching: ndarray, pooled: ndarray) -> None:
-    """For each of the sorted ``seen``, count the ``null`` of its pool, and those at least as high.
-
-    A number is pool + i·value. Each null is tallied at the last seen number that it reaches, or
-    else at the first of its pool, and the tallies are then summed along each pool.
-    """
-    size = np.uint64(len(seen))
-    for x in null[: len(null) if size else 0]:
-        if np.isnan(x.imag):
-            continue
-        at, width = np.uint64(0), size
-        while width > 1:  # without branches, which random values would mispredict
-            half = width >> np.uint64(1)
-            y = seen[at + half]
-            at += half * np.uint64((y.real < x.real) | ((y.real == x.real) & (y.imag <= x.imag)))
-            width -= half
-        at += np.uint64((seen[at].real < x.real) & (at + np.uint64(1) < size))
-        if seen[at].real == x.real:
-            pooled[at] += 1
-            reaching[at] += seen[at].imag <= x.imag
-    for k in range(len(seen) - 1, 0, -1):
-        if seen[k - 1].real == seen[k].real:
-            reaching[k - 1] += reaching[k]
-            pooled[k - 1] += pooled[k]
-    for k in range(1, len(seen)):
-        if seen[k - 1].real == seen[k].real:
-            pooled[k] = pooled[k - 1]

@@ -3,7 +3,7 @@
 from ._cycles import plane
 from ._graphlets import graphlet_orbits
 from ._motifs import motif, motif_estimates, motif_significance
-from ._nulls import degree_profile
+from ._nulls import degree_profile, significance
 from ._pairwise import matches
 from ._prediction import precision_at_k
 from ._truss import truss_distribution, truss_joint_distribution, trusses
@@ -17,6 +17,7 @@ __all__ = [
     "motif_significance",
     "plane",
     "precision_at_k",
+    "significance",
     "truss_distribution",
     "truss_joint_distribution",
     "trusses",

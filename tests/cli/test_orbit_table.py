@@ -1,4 +1,3 @@
-from argparse import Namespace
 from pathlib import Path
 
 import networkx as nx
@@ -21,8 +20,8 @@ def run(tmp_path, monkeypatch, capsys):
     nx.to_pandas_edgelist(G).to_csv("named.csv", index=False)
 
     def command(*arguments, level=None):
-        args = build_parser().parse_args(["motifs", *arguments])
-        run_orbits(Namespace(**vars(args) | {"level": level}))
+        flags = ["--orbits", *(["--level", level] if level else [])]
+        run_orbits(build_parser().parse_args(["motifs", *arguments, *flags]))
         return capsys.readouterr()
 
     return command
@@ -63,3 +62,9 @@ def test_a_network_without_edges(run):
 def test_the_flags_of_estimates_are_refused(run):
     with pytest.raises(ValueError, match="drop --total-nodes"):
         run("named.csv", "--total-nodes", "200")
+
+
+def test_the_flag(run):
+    assert main(["motifs", "named.csv", "--orbits", "--level", "edge", "-o", "t.csv"]) == 0
+    assert pd.read_csv("t.csv").shape == (G.size(), 14)
+    assert main(["motifs", "named.csv", "--level", "edge"]) == 1

@@ -10,6 +10,8 @@ def add_to(commands: Any) -> None:
     add = add_measure(
         commands, "motifs", "motif counts, their significance, or estimates from a noisy sample"
     )
+    add("--orbits", action="store_true", help="count the graphlet orbits of each node or edge")
+    add("--level", choices=["node", "edge"], help="with --orbits; default: node")
     add("--induced", action="store_true", help="count induced subgraphs")
     add("--motifs", nargs="+", metavar="NAME", help="default: all")
     add("--total-nodes", type=int, metavar="N", help="the nodes of the whole network")

@@ -55,7 +55,8 @@ def summaries(
     0.24
     """
     with execution(threads, progress):
-        levels = plain_coefficients(A, ("graph", "node", "edge"), weighted)
+        # The edges come first, so that the other levels are their sums.
+        levels = plain_coefficients(A, ("edge", "node", "graph"), weighted)[::-1]
     return {
         name + suffix: float(_mean(np.nansum(values[k]), np.isfinite(values[k]).sum()))
         for k, name in enumerate(("similarity", "complementarity"))

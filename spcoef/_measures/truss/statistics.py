@@ -14,6 +14,7 @@ from spcoef._engine.memory.graph import MemoryGraph
 from spcoef._engine.trials import summed_trials
 from spcoef._measures.cycles.counts import Counts
 from spcoef._measures.cycles.levels import structural
+from spcoef._measures.nulls.modes import with_modes
 from spcoef._measures.nulls.rewiring import Rewiring
 
 from .measures import DIRECTED_TRUSSES, TrussKind
@@ -198,9 +199,9 @@ def truss_abundance(
     """
     with execution(threads, progress):
         directed = rule_of(kind).directed
-        net = intake(A, instead=DIRECTED_TRUSSES)
+        net = with_modes(intake(A, instead=DIRECTED_TRUSSES), None)
         matrix = net.simple(directed=directed)
-        trial = partial(_rewired_histogram, Rewiring(matrix, directed), kind)
+        trial = partial(_rewired_histogram, Rewiring(matrix, directed, modes=net.modes), kind)
         null = summed_trials(trial, samples, rng, client, _add_histograms)
         observed = _histogram(net, kind) * samples
     # Counts, and not shares, make the comparison with 0.9 exact.
