@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import spcoef
 from spcoef import plot
+from spcoef.plot import significance
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 NETWORK = spcoef.prepare(nx.les_miserables_graph())
