@@ -41,7 +41,7 @@ def cluster():
     from distributed import LocalCluster
 
     with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as local:
         yield local
 
@@ -53,3 +53,23 @@ def client(cluster):
     with Client(cluster) as connected:
         connected.wait_for_workers(2)
         yield connected
+
+
+@pytest.fixture(scope="module")
+def s3():
+    """The options that reach a mock of S3 in this process, which has the bucket "graphs"."""
+    server, s3fs = pytest.importorskip("moto.server"), pytest.importorskip("s3fs")
+    mock = server.ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
+    mock.start()
+    options = {
+        "key": "made-up",
+        "secret": "made-up",
+        "endpoint_url": f"http://127.0.0.1:{mock.get_host_and_port()[1]}",
+        "client_kwargs": {"region_name": "eu-west-1"},
+        "config_kwargs": {"proxies": {}},
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        s3fs.S3FileSystem(**options).mkdir("graphs")
+        yield options
+    mock.stop()

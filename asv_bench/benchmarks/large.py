@@ -38,7 +38,7 @@ def _peak(usage):
 def workers(count, limit):
     from distributed import Client, LocalCluster
 
-    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
         LocalCluster(n_workers=count, memory_limit=limit, **local) as cluster,
         Client(cluster) as client,

@@ -24,10 +24,10 @@ _FORMULA = r"^(?![+-]?\d+(\.\d+)?$)(?=[=+\-@\t\r])"
 _JSON_ROWS = 2**16
 
 
-def check_targets(args: Namespace) -> None:
+def check_targets(args: Namespace, spreads: bool = False) -> None:
     """Refuse an output that cannot be written, before any time is spent."""
     for name, suffixes in (args.output, TABLES), (args.plot, FIGURES):
-        if name is None or (name == "-" and suffixes is TABLES):
+        if name is None or (suffixes is TABLES and (name == "-" or (spreads and is_spread(name)))):
             continue
         path = Path(name)
         if path.suffix.lower() not in suffixes:
@@ -122,3 +122,13 @@ def figure(args: Namespace, panels: int = 1) -> Iterator[Any]:
     yield canvas.subplots(rows, panels // rows, squeeze=False).ravel()
     with _replacing(args.plot) as draft:
         canvas.savefig(draft, dpi=130, format=Path(args.plot).suffix[1:].lower())
+
+
+def is_spread(output: str | None) -> bool:
+    """``OUT.parquet/`` is a folder of parts, as is a Parquet URL, and ``OUT.zarr`` a store."""
+    name = (output or "").lower()
+    return (
+        name.rstrip("/").endswith(".zarr")
+        or name.endswith(".parquet/")
+        or ("://" in name and name.endswith(".parquet"))
+    )

@@ -37,19 +37,6 @@ def reading_options(args: Namespace, assume_directed: bool = False) -> Options:
     return Options(**given, assume_directed=assume_directed)
 
 
-def _with_bar(client: Any) -> Any:
-    from distributed.diagnostics.progressbar import TextProgressBar
-
-    def get(graph: Any, keys: Any, **options: Any) -> Any:
-        futures = client.get(graph, keys, sync=False, **options)
-        with contextlib.redirect_stdout(sys.stderr):
-            TextProgressBar(futures, scheduler=client.scheduler.address)
-            print()
-        return client.gather(futures)
-
-    return get
-
-
 @contextlib.contextmanager
 def scheduling(args: Namespace, lazy: bool) -> Iterator[Any]:
     """Point Dask at the cluster or at threads, with progress bars; give the client if any."""
@@ -58,10 +45,11 @@ def scheduling(args: Namespace, lazy: bool) -> Iterator[Any]:
         client = None
         if args.scheduler:
             distributed = require("distributed", "distributed", "--scheduler")
+            from .cluster import ClientWithBar
+
+            kind = ClientWithBar if shows_progress(args) else distributed.Client
             try:
-                client = stack.enter_context(
-                    distributed.Client(args.scheduler, timeout=_CONNECT_SECONDS)
-                )
+                client = stack.enter_context(kind(args.scheduler, timeout=_CONNECT_SECONDS))
             except OSError:
                 raise OSError(f"no Dask scheduler answers at {args.scheduler}") from None
             if not client.nthreads():
@@ -71,19 +59,24 @@ def scheduling(args: Namespace, lazy: bool) -> Iterator[Any]:
             from tqdm.dask import TqdmCallback
 
             stack.enter_context(dask.config.set(num_workers=args.threads))
-            if shows_progress(args) and client:
-                stack.enter_context(dask.config.set(scheduler=_with_bar(client)))
-            elif shows_progress(args):
+            if shows_progress(args) and not client:
                 stack.enter_context(TqdmCallback(desc="tasks", leave=False))
         yield client
 
 
 @contextlib.contextmanager
 def opened(
-    args: Namespace, *, directed: bool | None = False, in_memory: bool = False
+    args: Namespace,
+    *,
+    directed: bool | None = False,
+    in_memory: bool = False,
+    spreads: bool = False,
 ) -> Iterator[tuple[Network, Any]]:
-    """The network and the client. ``directed`` is what the measure needs, or None for either."""
-    check_targets(args)
+    """The network and the client. ``directed`` is what the measure needs, or None for either.
+
+    ``spreads`` says that the command can have the workers write its output.
+    """
+    check_targets(args, spreads)
     with scheduling(args, is_store(args.file)) as client:
         options = reading_options(args, assume_directed=bool(directed))
         network = load(args.file, options)

@@ -1,6 +1,7 @@
 """``spcoef truss``."""
 
 from argparse import Namespace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from spcoef._measures.truss.statistics import joint_shares, overlap
 
 from .output import figure, labelled, say, write_table
 from .running import call_options, opened
+from .spread import lazily, spread_target, write_spread
 
 _LISTED_TRUSSES, _LISTED_NODES = 5, 25
 
@@ -21,18 +23,33 @@ _LISTED_TRUSSES, _LISTED_NODES = 5, 25
 def run(args: Namespace) -> None:
     if args.k is not None:
         whole_number("k", args.k)
-    with opened(args, directed=args.kind and args.kind != "undirected") as (network, _):
+    with opened(args, directed=args.kind and args.kind != "undirected", spreads=True) as (
+        network,
+        _,
+    ):
         A, net = network.adjacency, intake(network)
         kinds: list = (
             [args.kind] if args.kind else ["cycle", "flow"] if network.directed else ["undirected"]
         )
-        results = computed(
-            A, *(truss_numbers(network, kind=kind, **call_options(args)) for kind in kinds)
-        )
+        headings = [f"{kind}_truss" if len(kinds) > 1 else "truss" for kind in kinds]
+        place = spread_target(args, network, "edge")
+        if place is not None and args.k is not None:
+            raise ValueError(f"{args.output} gets the truss numbers of all links; leave out -k")
+        network = network if place is None else lazily(network)
+        results: Any = [truss_numbers(network, kind=kind, **call_options(args)) for kind in kinds]
+        if place is not None:
+            return write_spread(
+                args,
+                place,
+                network,
+                dict(zip(headings, results, strict=True)),
+                kinds == ["undirected"],
+            )
+        results = computed(A, *results)
     source, target = entry_rows(results[0]), results[0].indices
     once = source < target if kinds == ["undirected"] else slice(None)
     numbers = {kind: result.data[once] for kind, result in zip(kinds, results, strict=True)}
-    columns = {f"{kind}_truss" if len(kinds) > 1 else "truss": numbers[kind] for kind in kinds}
+    columns = dict(zip(headings, numbers.values(), strict=True))
     write_table(args, labelled(network, {"source": source[once], "target": target[once]}, columns))
 
     found = {

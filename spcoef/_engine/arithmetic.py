@@ -34,7 +34,7 @@ def ratio(top: Any, bottom: Any, fill_value: float) -> Any:
     if isinstance(bottom, int | float):
         return min(top / bottom, 1.0) if bottom else float(fill_value)
     if is_dask(top):
-        return top.map_blocks(ratio, bottom, fill_value, meta=top._meta.astype(float))
+        return top.map_blocks(ratio, bottom, fill_value, meta=np.empty((0,) * top.ndim))
     out = np.empty(bottom.shape)
     run_rows(
         vectors.shares,
@@ -46,6 +46,11 @@ def ratio(top: Any, bottom: Any, fill_value: float) -> Any:
         cost=2,
     )
     return out
+
+
+def of_totals(function: Callable[..., int], *totals: Any) -> Any:
+    """A function of lazy totals in one task, where they are exact Python integers."""
+    return totals[0].map_blocks(function, *totals[1:], meta=np.empty((), np.int64))
 
 
 def pooled_ratios(tops: tuple[Any, Any], bottoms: tuple[Any, Any], fill_value: float) -> Any:

@@ -86,7 +86,7 @@ class Graph(ABC):
     weights: Values
     arcs: Values
     links: Any = None
-    # The row sums of each `Count`, the matrix "T", and A·vector by the vector's identity.
+    # Each `Count`'s row sums and matrix, "T" apart, and A·vector by the vector's identity.
     _known: dict[Hashable, Any]
 
     @abstractmethod
@@ -234,9 +234,13 @@ class Graph(ABC):
     def _on_edges(self, part: Count | Values) -> Values:
         if part is Count.TRIANGLES:
             return self.triangles
-        if isinstance(part, Count):
-            return self.cycles() if part is Count.CYCLES else self.chords(self.triangles)
-        return part
+        if not isinstance(part, Count):
+            return part
+        if (part, "edges") not in self._known:
+            self._known[part, "edges"] = (
+                self.cycles() if part is Count.CYCLES else self.chords(self.triangles)
+            )
+        return self._known[part, "edges"]
 
     def _node_triangles(self) -> Values:
         return self.row_sums(self.triangles)
@@ -247,6 +251,8 @@ class Graph(ABC):
         if part not in self._known:
             if part is Count.TRIANGLES:
                 self._known[part] = self._node_triangles()
+            elif (part, "edges") in self._known:
+                self._known[part] = self.row_sums(self._known[part, "edges"])
             else:
                 step = (NODE_CYCLES,) if part is Count.CYCLES else (NODE_CHORDS, self.triangles)
                 self._known[part] = self._run(*step)[0]

@@ -1,5 +1,6 @@
 """Choose the engine for a matrix. Dask is imported only once a Dask array comes."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -84,3 +85,15 @@ def for_cluster(A: Any) -> Any:
     from spcoef._engine.blocks.matrices import as_dask
 
     return as_dask(A)
+
+
+def entries_of(A: Any) -> int | None:
+    """About how many entries a Dask array has, if that is known without computing it."""
+    from spcoef._engine.blocks.internals import known_entries
+
+    return known_entries(A)
+
+
+def kept_together(*results: Any) -> tuple:
+    """Compute lazy results in one go, and leave them where they were computed."""
+    return sys.modules["dask"].persist(*results)

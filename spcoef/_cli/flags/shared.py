@@ -55,7 +55,8 @@ def add_measure(commands: Any, name: str, help: str, *, blocks: bool = True) -> 
         "-o",
         "--output",
         metavar="OUT",
-        help="write a .csv, .tsv, .json or .parquet table; - prints CSV",
+        help="write a .csv, .tsv, .json or .parquet table; - prints CSV. The workers write "
+        "OUT.parquet/ and OUT.zarr, for coefficients and truss",
     )
     parser.add_argument("--plot", metavar="FILE.png", help="draw a figure (.png, .pdf or .svg)")
     add_reading(parser)

@@ -15,6 +15,7 @@ from spcoef._base.intake import check_lazy
 from spcoef._base.kinds import Kind, sparse_kind
 
 from .csr_chunk import CsrChunk, LazyMatrix
+from .internals import meta_of
 from .stages import Stage, chunk, scatter
 
 
@@ -117,7 +118,9 @@ def recut(
 
 def chunk_kind(A: da.Array) -> Kind:
     """The family of an array's chunks."""
-    return Kind(convert=np.asarray) if isinstance(A._meta, np.ndarray) else sparse_kind(A._meta)
+    return (
+        Kind(convert=np.asarray) if isinstance(meta_of(A), np.ndarray) else sparse_kind(meta_of(A))
+    )
 
 
 def _in_kind(tile: sp.csr_array, kind: Kind, dtype: np.dtype) -> Any:

@@ -27,10 +27,11 @@ from spcoef._engine.weight_range import WeightRange, fitted_range, shifted, unsh
 from . import row_tasks, tile_tasks
 from .chunks import Tiling, as_array, chunk_kind, merged_cuts, per_chunk, read_chunks, recut
 from .grid import Blocks, Grid
+from .internals import meta_of, stored_entries
 from .layered import joined, split
 from .rounds import peel_blocks
-from .sizing import Sizes, stored_entries
-from .stages import Stage, chunk
+from .sizing import Sizes
+from .stages import Stage, chunk, persisted
 
 
 class _Hint(str):
@@ -126,9 +127,8 @@ class BlockGraph(Graph):
         grid, each = self.grid, self.grid.each
         along = each("values", row_tasks.along_entries, self._parts, self._slots)
         if self._directed:
-            self.arcs = self.edge_matrix(
-                each("arcs", row_tasks.on_arcs, along, grid.upper, grid.counts), 2, grid.counts
-            )
+            self._arcs = each("arcs", row_tasks.on_arcs, along, grid.upper, grid.counts)
+            self.arcs = self.edge_matrix(self._arcs, 2, grid.counts)
             weights = each("arc-weights", row_tasks.on_arcs, along, grid.upper, np.float64)
         else:
             behind = grid.returned(None, None, grid.columns(), along)
@@ -176,7 +176,7 @@ class BlockGraph(Graph):
         )
 
     def transpose(self, X: da.Array) -> da.Array:
-        return X if X.shape[0] == 1 else da.map_blocks(getitem, X, np.s_[::-1], meta=X._meta)
+        return X if X.shape[0] == 1 else da.map_blocks(getitem, X, np.s_[::-1], meta=meta_of(X))
 
     def row_sums(self, X: da.Array) -> da.Array:
         return self._own_nodes(self.grid.row_sums(X), sum_type(X.dtype))
@@ -265,23 +265,27 @@ class BlockGraph(Graph):
 
     def accurately(self, formula: Callable[[da.Array], da.Array]) -> da.Array:
         X = formula(self._layered_weights)
-        return da.map_blocks(joined, X, meta=X._meta)
+        return da.map_blocks(joined, X, meta=meta_of(X))
 
     def in_callers_units(self, sums: da.Array) -> da.Array:
         stage = Stage("units", [sums, self._span])
         for index in np.ndindex(*sums.numblocks):
             stage.add(index, unshifted, chunk(sums, *index), self._span[()])
-        return stage.array(sums.chunks, sums._meta)
+        return stage.array(sums.chunks, meta_of(sums))
 
     def peel(self, rule: TrussRule, first: int = 0, last: int = ALL_LEVELS) -> da.Array:
+        # Rounds and results start from kept blocks, so that no task is ever submitted twice.
+        sides = {
+            name: side for name in ("upper", "lower", "cuts") if (side := getattr(self.grid, name))
+        }
+        arcs = [self._arcs] if rule.directed else []
+        self._parts, self._slots, *kept = persisted(
+            self._parts, self._slots, *sides.values(), *arcs
+        )
+        changes: dict[str, Any] = dict(zip(sides, kept, strict=False))
+        self.grid = replace(self.grid, **changes)
         numbers = peel_blocks(
-            self.grid,
-            self.arcs if rule.directed else None,
-            self.restricted,
-            rule,
-            first,
-            last,
-            self._memory,
+            self.grid, kept[-1] if arcs else None, self.restricted, rule, first, last, self._memory
         )
         return self.edge_matrix(numbers, 1 + rule.directed, np.int64)
 
@@ -291,7 +295,7 @@ class BlockGraph(Graph):
             k = max(per_chunk(values, lambda tile: int(tile.data.max(initial=0))))
         links = sum(per_chunk(values, lambda tile: int((tile.data >= k).sum())))
         require_memory(100 * links, f"a truss of {links:,} links", "raise k, or use truss_numbers")
-        kept = da.map_blocks(lambda tile: at_least(tile, k)[0], values, meta=values._meta)
+        kept = da.map_blocks(lambda tile: at_least(tile, k)[0], values, meta=meta_of(values))
         return kept.compute(), k
 
     def _run(self, step: Pass, *inputs: Any) -> tuple[Any, Any]:

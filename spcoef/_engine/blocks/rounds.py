@@ -5,7 +5,6 @@ from dataclasses import replace
 from operator import getitem
 from typing import Any, NamedTuple
 
-import dask.array as da
 import numpy as np
 
 from spcoef._base.budget import available_memory, parse_budget
@@ -96,7 +95,7 @@ def _links_left(grid: Grid, state: Stage) -> int:
 
 def peel_blocks(
     grid: Grid,
-    arcs: da.Array | None,
+    arcs: Stage | None,
     restricted: Callable[[Grid, Stage], Graph],
     rule: TrussRule,
     level: int,
@@ -108,9 +107,8 @@ def peel_blocks(
     The blocks stay where they are computed, and only a few numbers come to the caller.
     """
     fits = (available_memory() // 2 if memory is None else parse_budget(memory)) // _FINISH_BYTES
-    unpeeled = grid.each("unpeeled", _start, grid.upper, arcs, last + 1)
-    state, *cuts = persisted(unpeeled, *filter(None, [grid.cuts]))
-    grid, left = replace(grid, cuts=cuts[0] if cuts else None), _links_left(grid, state)
+    (state,) = persisted(grid.each("unpeeled", _start, grid.upper, arcs, last + 1))
+    left = _links_left(grid, state)
     with reporting("peeling in rounds", max(0, left - fits)) as advance:
         while left > fits and level <= last:
             upper, alive = (grid.each("rest", getitem, state, k) for k in range(2))

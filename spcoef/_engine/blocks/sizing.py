@@ -12,6 +12,8 @@ from spcoef._base.arguments import whole_number
 from spcoef._base.budget import parse_budget, require_memory
 from spcoef._base.threads import thread_cap, thread_count
 
+from .internals import known_entries
+
 DEFAULT_BUDGET = 256 * 10**6
 # A worker's thread may give a task this share of its memory. The rest holds vectors and results.
 _WORKER_SHARE = 4
@@ -26,34 +28,6 @@ _SMALLEST_BLOCK = 4096
 _PLAINLY_FITS = 2**16
 # Kernels number the entries of a block in 31 bits, and blocks are only about even.
 _LARGEST_BLOCK = 2**30
-
-
-def _held_entries(value: Any) -> int | None:
-    """The entries of a matrix that lies in a task graph as data."""
-    value = getattr(value, "value", value)  # Dask wraps data in a node
-    if isinstance(value, np.ndarray) and value.ndim == 2:
-        return int(np.count_nonzero(value))
-    return value.nnz if hasattr(value, "nnz") else None
-
-
-def stored_entries(A: da.Array, name: str) -> int | None:
-    """The entries that a stage in an array's task graph has declared."""
-    return (A.dask.layers[name].collection_annotations or {}).get("entries")
-
-
-def known_entries(A: da.Array) -> int | None:
-    """About how many entries an array has, if all its sources are stores or matrices in memory."""
-    total = 0
-    for name, needs in A.dask.dependencies.items():
-        layer = A.dask.layers[name]
-        if (stored := stored_entries(A, name)) is not None:
-            total += stored
-        elif not needs:
-            sizes = [_held_entries(v) for v in layer.values()] if layer.is_materialized() else []
-            if not sizes or None in sizes:
-                return None
-            total += sum(filter(None, sizes))
-    return total
 
 
 def _workers() -> list[dict[str, Any]]:

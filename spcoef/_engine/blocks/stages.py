@@ -7,11 +7,12 @@ from typing import Any
 import dask.array as da
 from dask.base import compute, persist, tokenize
 from dask.delayed import Delayed
-from dask.highlevelgraph import HighLevelGraph, MaterializedLayer
+from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Alias, DataNode, List, Task, TaskRef
 
 from spcoef._base.threads import execution
 
+from .internals import kept_result, layer_with_entries
 from .layered import on_each_layer
 
 Index = int | tuple[int, ...]
@@ -60,7 +61,7 @@ class Stage:
 
     def hold(self, index: Index, value: Any) -> None:
         """Add a result that exists already, here or as a future on the cluster."""
-        key, value = self._key(index), value.value if isinstance(value, DataNode) else value
+        key = self._key(index)
         self.tasks[key] = (
             Task(key, _same, value) if isinstance(value, TaskRef) else DataNode(key, value)
         )
@@ -68,9 +69,7 @@ class Stage:
     @property
     def dask(self) -> HighLevelGraph:
         if not hasattr(self, "_graph"):
-            own = MaterializedLayer(self.tasks)
-            own.collection_annotations = {"entries": self.entries}
-            layers: dict = {self.name: own}
+            layers: dict = {self.name: layer_with_entries(self.tasks, self.entries)}
             needs = {self.name: {source.name for source in self._inputs}}
             for source in self._inputs:
                 layers.update(source.dask.layers)
@@ -79,17 +78,15 @@ class Stage:
         return self._graph
 
     def array(self, chunks: tuple, meta: Any) -> da.Array:
-        array = da.Array(self.dask, self.name, chunks, dtype=meta.dtype)
-        array._meta = meta
-        return array
+        return da.Array(self.dask, self.name, chunks, meta=meta)
 
     def _delayed(self, keys: Iterable[tuple]) -> list[Delayed]:
         return [Delayed(key, self.dask, layer=self.name) for key in keys]
 
-    def compute(self, indices: Iterable[Index] | None = None) -> tuple:
+    def compute(self, indices: Iterable[Index] | None = None, **options: Any) -> tuple:
         """Run some tasks, or all, on the current scheduler."""
         keys = self.tasks if indices is None else map(self._key, indices)
-        return compute(*self._delayed(keys))
+        return compute(*self._delayed(keys), **options)
 
 
 def persisted(*stages: Stage) -> list[Stage]:
@@ -99,7 +96,7 @@ def persisted(*stages: Stage) -> list[Stage]:
     """
     kept = {stage.name: Stage("kept", [], stage.name) for stage in stages}
     for result in persist(*(task for stage in stages for task in stage._delayed(stage.tasks))):
-        kept[result.key[0]].hold(result.key[1:], result.dask[result.key])
+        kept[result.key[0]].hold(result.key[1:], kept_result(result))
     return list(kept.values())
 
 

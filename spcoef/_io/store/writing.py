@@ -15,7 +15,6 @@ import dask.threaded
 import numpy as np
 import scipy.sparse as sp
 from dask.base import get_scheduler
-from dask.delayed import Delayed
 from dask.system import CPU_COUNT
 
 from spcoef._base.aliases import GraphLike
@@ -63,9 +62,8 @@ def run(stage: Stage) -> tuple:
     """Compute tasks that write. Dask's own threads would go on writing after one has failed."""
     if get_scheduler() not in (None, dask.threaded.get) or dask.config.get("pool", None):
         return stage.compute()
-    tasks = [Delayed(key, stage.dask, layer=stage.name) for key in stage.tasks]
     with ThreadPoolExecutor(dask.config.get("num_workers", None) or CPU_COUNT) as pool:
-        return dask.compute(*tasks, pool=pool)
+        return stage.compute(pool=pool)
 
 
 def _pack(vector: Vector, scratch: Place, dtype: Any, starts: np.ndarray, lo: int, hi: int) -> None:

@@ -6,8 +6,8 @@ from typing import Any, Literal, get_args
 
 from spcoef._base.aliases import GraphLike, Memory
 from spcoef._base.docstrings import documented
-from spcoef._base.kinds import is_dask
 from spcoef._base.threads import Progress, execution
+from spcoef._engine.arithmetic import of_totals
 from spcoef._engine.graph import Graph
 from spcoef._engine.opening import open_graph
 
@@ -73,12 +73,11 @@ def _one_count(code: str, n: int, codes: tuple[str, ...], *sums: int) -> int:
 
 def triads_of(g: Graph) -> dict[str, Any]:
     sums = _sums(g)
-    first, *rest = sums.values()
-    if not is_dask(first):
+    if not g.net.lazy:
         return _induced(g.n, sums)
     # In one task and not by array arithmetic, which would stop at 2⁶³.
     return {
-        code: first.map_blocks(partial(_one_count, code, g.n, tuple(sums)), *rest, meta=first._meta)
+        code: of_totals(partial(_one_count, code, g.n, tuple(sums)), *sums.values())
         for code in TRIADS
     }
 

@@ -21,26 +21,6 @@ A = spcoef.generators.erdos_renyi(40, 0.2, rng=0)
 B = spcoef.generators.erdos_renyi(9, 0.5, rng=0)
 
 
-@pytest.fixture(scope="module")
-def s3():
-    """The options that reach a mock of S3 in this process, which has the bucket "graphs"."""
-    server, s3fs = pytest.importorskip("moto.server"), pytest.importorskip("s3fs")
-    mock = server.ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
-    mock.start()
-    options = {
-        "key": "made-up",
-        "secret": "made-up",
-        "endpoint_url": f"http://127.0.0.1:{mock.get_host_and_port()[1]}",
-        "client_kwargs": {"region_name": "eu-west-1"},
-        "config_kwargs": {"proxies": {}},
-    }
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-        s3fs.S3FileSystem(**options).mkdir("graphs")
-        yield options
-    mock.stop()
-
-
 @pytest.fixture(params=["disk", "memory", "s3"])
 def folder(request, tmp_path):
     """The URL of an empty folder, and its storage options."""

@@ -1,0 +1,83 @@
+"""Every use of a part of Dask that its reference does not promise.
+
+What only helps to size blocks falls back to knowing nothing. What cannot be done without names the
+cure.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+from dask.highlevelgraph import MaterializedLayer
+from dask.task_spec import DataNode
+
+
+@contextlib.contextmanager
+def _relying_on(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (AttributeError, KeyError, TypeError) as error:
+        raise RuntimeError(
+            f"spcoef relies on {what}, which Dask {dask.__version__} has changed; "
+            "upgrade spcoef, or install an older Dask"
+        ) from error
+
+
+def meta_of(array: da.Array) -> Any:
+    """An empty chunk."""
+    with _relying_on("an array's empty chunk"):
+        return array._meta
+
+
+def layer_with_entries(tasks: dict, entries: int | None) -> MaterializedLayer:
+    """A layer that says how many entries the matrix in its chunks has."""
+    layer = MaterializedLayer(tasks)
+    with contextlib.suppress(AttributeError):
+        layer.collection_annotations = {"entries": entries}
+    return layer
+
+
+def stored_entries(A: da.Array, name: str) -> int | None:
+    """What `layer_with_entries` noted in a layer of an array."""
+    with contextlib.suppress(AttributeError, KeyError):
+        return (A.dask.layers[name].collection_annotations or {}).get("entries")
+    return None
+
+
+def _held_entries(value: Any) -> int | None:
+    """The entries of a matrix that lies in a task graph as data."""
+    value = getattr(value, "value", value)  # Dask wraps data in a node
+    if isinstance(value, np.ndarray) and value.ndim == 2:
+        return int(np.count_nonzero(value))
+    return value.nnz if hasattr(value, "nnz") else None
+
+
+def known_entries(A: da.Array) -> int | None:
+    """About how many entries an array has, if all its sources are stores or matrices in memory."""
+    with contextlib.suppress(AttributeError, KeyError):
+        return _source_entries(A)
+    return None
+
+
+def _source_entries(A: da.Array) -> int | None:
+    total = 0
+    for name, needs in A.dask.dependencies.items():
+        layer = A.dask.layers[name]
+        if (stored := stored_entries(A, name)) is not None:
+            total += stored
+        elif not needs:
+            sizes = [_held_entries(v) for v in layer.values()] if layer.is_materialized() else []
+            if not sizes or None in sizes:
+                return None
+            total += sum(filter(None, sizes))
+    return total
+
+
+def kept_result(result: Any) -> Any:
+    """The value of a persisted `dask.delayed`, or its future."""
+    with _relying_on("the graph of a persisted result"):
+        kept = result.dask[result.key]
+        return kept.value if isinstance(kept, DataNode) else kept
