@@ -167,14 +167,9 @@ def remove(leaving: ndarray, part: int, edges: Edges, slices: Slices, patterns: 
         if v != current:
             current, searched, base = v, U(0), U(0)
         steps += length
-        # Search until that has cost as much as marking, unless the links ahead show that it will.
-        cost = search * (length + ONE)
-        searched += cost
-        marking = searched > rows[v] & _SIZE
-        if not marking and not base and cost:
-            later = i + U(3) * ((rows[v] & _SIZE) // cost)
-            marking = later < U(len(leaving)) and leaving[later + ONE] == v
-        if marking and not base:
+        # Search until that has cost as much as marking would.
+        searched += search * (length + ONE)
+        if not base and searched > rows[v] & _SIZE:
             if rows[v] & _STALE:
                 rows[v] = _swept(rows[v], entries, present, wide)
             start, size = rows[v] >> HALF, rows[v] & _SIZE
