@@ -149,7 +149,7 @@ def test_helpers_that_never_start(regret, monkeypatch, runs):
     force(monkeypatch, 4, REGRET_PER_EDGE=regret, TOLL=0)
     (D, expected), free = case("flow"), threading.Event()
     with ThreadPoolExecutor(1) as busy:
-        monkeypatch.setattr(threads, "_pool", lambda: busy)
+        monkeypatch.setattr(threads, "_pool", lambda cores: busy)
         blocker = busy.submit(free.wait, 120)
         numbers = spcoef.truss_numbers(D, kind="flow")
         free.set()
@@ -194,7 +194,7 @@ def test_ctrl_c_stops_the_caller_and_its_helpers(monkeypatch):
 
     monkeypatch.setattr(peeling._Peeling, "_parts", noting)
     with ThreadPoolExecutor(1) as pool:
-        monkeypatch.setattr(threads, "_pool", lambda: pool)
+        monkeypatch.setattr(threads, "_pool", lambda cores: pool)
         with pytest.raises(KeyboardInterrupt):
             spcoef.truss_numbers(A, progress=interrupt)
     # The helper has returned, and not by finishing the work.
