@@ -60,9 +60,14 @@ def simd_kernel(function: Kernel) -> Kernel:
     return _compile(function, fastmath={"reassoc", "nsz", "contract"})
 
 
+def callee(function: Kernel) -> Kernel:
+    """A kernel that only kernels call. Without its entry from Python it compiles much sooner."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
 def inline(function: Kernel) -> Kernel:
-    """Compile into each caller, so that a call in an inner loop costs nothing."""
-    return _compile(function, forceinline=True)
+    """A `callee` that is compiled into each caller, so that a call costs nothing."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
 @partial(_compile, inline="always")

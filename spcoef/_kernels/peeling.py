@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from .jit import kernel, span
+from .jit import callee, kernel, span
 from .primitives import prefetch
 from .slices import Edges, Scratch, Slices, remove
 from .supports import BLOCK, LEAVING, LINK_COST, LIVE, NUMBERED, Links, U, count_down, rise, take
-from .teams import HEAD_START, NOTES, OVER, REPORTS, callee, claim, disband, hand_in
+from .teams import HEAD_START, NOTES, OVER, REPORTS, claim, disband, hand_in
 
 START, RISE, REMOVE, SETTLE, END = range(5)
 # A part's notes, after those of `supports`. All parts reach the same values on their own.

@@ -20,10 +20,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from .jit import kernel, span
+from .jit import callee, kernel, span
 from .primitives import prefetch
 from .supports import HALF, LOW, ONE, U, dealt
-from .teams import callee
 
 _STALE = U(2**31)
 _SIZE = _STALE - ONE

@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from .jit import kernel, span
+from .jit import callee, kernel, span
 from .primitives import lowest_bit, popcount, prefetch
-from .teams import callee
 
 U = np.uint64
 ONE, HALF, LOW = U(1), U(32), U(2**32 - 1)

@@ -17,7 +17,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy import ndarray
 
-from .jit import Kernel, _compile
+from .jit import Kernel, callee
 from .primitives import address
 
 ROWS, LINE = 4, 8
@@ -30,11 +30,6 @@ _ENDED = 2**62
 # whole phase means that the awaited thread has lost its core, so this one is offered to it.
 HEAD_START = 256
 _PATIENCE = 20_000
-
-
-def callee(function: Kernel) -> Kernel:
-    """A kernel that only kernels call. Without its entry from Python it compiles much sooner."""
-    return _compile(function, no_cpython_wrapper=True)
 
 
 def _peek(_: Any, array: Any, index: Any) -> Any:
