@@ -91,7 +91,8 @@ def spelled(network):
         ),
         ('{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 1, "target": 0}]}', "a-b"),
         (
-            '[{"data": {"id": "a"}}, {"data": {"id": "b"}}, {"data": {"source": "a", "target": "b"}}]',
+            '[{"data": {"id": "a"}}, {"data": {"id": "b"}}, '
+            '{"data": {"source": "a", "target": "b"}}]',
             "a-b",
         ),
         (

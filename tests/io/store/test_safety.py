@@ -154,7 +154,8 @@ def test_an_io_error_is_not_damage(tmp_path, monkeypatch, file):
 def by_anndata(path, matrix, zarr_format=3, **layout):
     anndata = pytest.importorskip("anndata")
     group = zarr.open_group(path, mode="w", zarr_format=zarr_format)
-    anndata.io.write_elem(group, "X", matrix, dataset_kwargs={"chunks": (8,), **layout})
+    settings = {"chunks": (8,), "shards": None} | layout  # newer versions shard by default
+    anndata.io.write_elem(group, "X", matrix, dataset_kwargs=settings)
     return path / "X"
 
 
@@ -184,8 +185,9 @@ def test_chunks_that_anndata_rightly_left_out(tmp_path):
         assert holds(store, matrix)
     zeros = A.copy()
     zeros.data[:10] = 0
+    store = by_anndata(tmp_path, zeros)
     with pytest.warns(UserWarning, match="stores zeros"):
-        assert holds(store := by_anndata(tmp_path, zeros), zeros)
+        assert holds(store, zeros)
     shutil.rmtree(store / "data/c")
     with pytest.raises(ValueError, match="damaged"):
         holds(store, zeros)
