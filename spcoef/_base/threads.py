@@ -196,7 +196,7 @@ def run_rows(
         checkpoint()
         state = private()
         kernel(0, rows, *arguments, *state)
-        if stage is not None and _settings.get()[1]:
+        if stage is not None and progress_is_shown():
             with reporting(stage, 1) as advance:
                 advance(1)
         return [state]
