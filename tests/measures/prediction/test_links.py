@@ -27,7 +27,7 @@ def all_scores(A, metric):
     A = (A.toarray() if sp.issparse(A) else A).astype(float)
     d, c = A.sum(axis=1), A @ A
     di, dj, some = d[:, None], d[None, :], np.maximum(d, 1)
-    radius = max(np.linalg.eigvalsh(A).max(initial=0), 1)
+    radius = max(np.linalg.eigvalsh(A).max(initial=0), 1) if metric in WALKS else None
     with np.errstate(all="ignore"):
         formulas = {
             "common": lambda: c,
