@@ -5,21 +5,24 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import scipy.sparse as sp
 
+import spcoef
 from spcoef import generators
+from spcoef._base.threads import run_jobs, run_rows
 
 from ..benchmarks.graphs import graph, weighted
-from .harness import available, heading, load, row
+from .harness import SPEED_SET, available, heading, load, row
 
 _PROBE = """
 import re, sys, time, scipy.sparse, spcoef
 def memory(field):
     return 1024 * int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
 whole = scipy.sparse.load_npz(sys.argv[1])
-A = whole[:50, :50]
+A = whole[:3000, :3000]
 {call}
 A = whole
 open("/proc/self/clear_refs", "w").write("5")
@@ -45,7 +48,34 @@ def _probe(what, A, call, folder):
     )
 
 
+def _serial_share(name, call):
+    """The part of a call on one thread that is spent outside work that is split over threads."""
+    A, inside, depth = load(name), 0.0, 0
+
+    def watch(frame, event, _):
+        nonlocal inside, depth
+        if frame.f_code in (run_rows.__code__, run_jobs.__code__) and event in ("call", "return"):
+            depth += (step := 1 if event == "call" else -1)
+            inside -= step * time.perf_counter() * (depth == (step > 0))
+
+    call(A, threads=1)
+    sys.setprofile(watch)
+    start = time.perf_counter()
+    call(A, threads=1)
+    seconds = time.perf_counter() - start
+    sys.setprofile(None)
+    return f"{1 - inside / seconds:.0%}"
+
+
 def main():
+    names = available(*SPEED_SET)
+    heading("Serial share", "call", *names)
+    for level in "node", "edge":
+        row(
+            f"{level} census",
+            *(_serial_share(name, partial(spcoef.census, level=level)) for name in names),
+        )
+    row("truss numbers", *(_serial_share(name, spcoef.truss_numbers) for name in names))
     heading("Limits", "call", "time", "memory an edge, above the input", "peak of the process")
     census = "spcoef.census(A, level='edge')"
     with tempfile.TemporaryDirectory() as folder:
@@ -53,6 +83,7 @@ def main():
             A = graph("scale-free", millions * 10**6)
             _probe(f"edge census, {millions} million edges", A, census, folder)
             _probe("the same, weighted", weighted(A), census[:-1] + ", weighted=True)", folder)
+        _probe("node coefficients, 10 million edges", A, "spcoef.coefficients(A)", folder)
         _probe(
             "top 10 by LHN for one node, 10 million edges",
             A,

@@ -1,4 +1,4 @@
-"""LHN rows beside SciPy's solver and Eq. 18, and Jaccard beside NetworkX and igraph."""
+"""LHN rows beside SciPy's solver, and Jaccard beside NetworkX and igraph."""
 
 import igraph
 import networkx as nx
@@ -23,15 +23,6 @@ def _lhn(name):
     units[np.arange(64), rows] = 1
     system = (sp.eye_array(n) - step).tocsr()
 
-    def iterate():
-        X = np.ascontiguousarray(units.T)
-        for count in range(10_000):
-            X, previous = step @ X, X
-            X[rows, np.arange(64)] += 1
-            # The change of one step is the residual of the one before.
-            if count % 10 == 0 and np.linalg.norm(X - previous, axis=0).max() <= TOL:
-                return X.T
-
     def check(ours, *peers):
         for X in peers:
             agree(ours * np.outer(d[rows], d) / (A.nnz * radius), X, atol=2 * TOL / (1 - ALPHA))
@@ -39,7 +30,6 @@ def _lhn(name):
     return race(
         lambda: spcoef.lhn_similarity(A, ALPHA, rows=rows, tol=TOL, fill_value=0),
         lambda: [cg(system, unit, rtol=TOL)[0] for unit in units],
-        iterate,
         check=check,
     )
 
@@ -64,6 +54,6 @@ def _jaccard(name):
 
 def main():
     names = available("epinions_trust", "gowalla")
-    table("64 rows of LHN similarity", ["a loop of SciPy's cg", "Eq. 18"], names, _lhn)
+    table("64 rows of LHN similarity", ["a loop of SciPy's cg"], names, _lhn)
     names = available("epinions_trust", "gowalla", "twitter")
     table("Jaccard of a million random pairs", ["NetworkX", "igraph"], names, _jaccard)

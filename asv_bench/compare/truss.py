@@ -1,4 +1,4 @@
-"""Truss numbers by threads, and beside igraph (libigraph-dev and a C compiler) and NetworkX."""
+"""Truss numbers by threads, and beside igraph (libigraph-dev and a C compiler)."""
 
 import ctypes
 import subprocess
@@ -6,28 +6,23 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
 import spcoef
 
-from .harness import SPEED_SET, agree, available, load, race, table
+from .harness import SPEED_SET, agree, available, load, race, table, timed
 
 
 def _measure(trussness, name):
     A = load(name)
-    G, ends = nx.from_scipy_sparse_array(A), np.column_stack(sp.triu(A).coords).astype(np.int64)
+    ends = np.column_stack(sp.triu(A).coords).astype(np.int64)
     theirs = np.empty(len(ends), np.int64)
     sizes = map(ctypes.c_int64, (A.shape[0], len(ends)))
     in_c = trussness(*sizes, ends.ctypes, theirs.ctypes)
-
-    def check(ours, truss):
-        agree(ours[*ends.T] + 2, theirs)
-        agree(np.count_nonzero(ours.data >= 3), 2 * truss.number_of_edges())
-
-    ours, in_python = race(lambda: spcoef.truss_numbers(A), lambda: nx.k_truss(G, 5), check=check)
-    return ours, in_c, in_python
+    numbers, seconds = timed(lambda: spcoef.truss_numbers(A))
+    agree(numbers[*ends.T] + 2, theirs)
+    return seconds, in_c
 
 
 def _threads(name, kind="undirected"):
@@ -49,5 +44,5 @@ def main():
             raise SystemExit("this comparison needs igraph's C library: install libigraph-dev")
         trussness = ctypes.CDLL(library).trussness
         trussness.restype = ctypes.c_double
-        peers = ["igraph (C)", "NetworkX, k = 5 only"]
+        peers = ["igraph (C)"]
         table("All truss numbers", peers, available(*SPEED_SET), partial(_measure, trussness))

@@ -36,7 +36,7 @@ from .results import Layout, laid_out
 
 _WAY_OUT = "pass a Dask array, for instance spcoef.open_zarr of a store made by `spcoef convert`"
 # Peak bytes per matrix entry before results are laid out.
-_WORKING_BYTES = {False: 24, True: 100}
+_WORKING_BYTES = {False: 32, True: 100}
 
 
 class MemoryGraph(Graph):
