@@ -55,7 +55,7 @@ def client(cluster):
         yield connected
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def s3():
     """The options that reach a mock of S3 in this process, which has the bucket "graphs"."""
     server, s3fs = pytest.importorskip("moto.server"), pytest.importorskip("s3fs")

@@ -13,7 +13,7 @@ from .tiles import ONE
 
 
 @kernel
-def count_by_bits(ptr: ndarray, idx: ndarray, bits: ndarray, sums: ndarray) -> bool:
+def count_triangles_and_cycles(ptr: ndarray, idx: ndarray, bits: ndarray, sums: ndarray) -> bool:
     """The row sums of A, A∘A², the 4-cycles and the chords; return whether A is symmetric."""
     six, low, symmetric = np.uint64(6), np.uint64(63), True
     for i in span(0, len(bits)):

@@ -21,6 +21,7 @@ NEEDS = {
     "estimate_motifs": {"n": 200, "observed_nodes": 77},
     "ccsb_links": {"n": 200, "precision": 0.8, "sensitivity": 0.5, "observed_nodes": 77},
     "sample_nodes": {"p": 0.5},
+    "evaluate_prediction": {"samples": 1000},
 }
 # These have tests of their own: they store, need another kind of graph, or make the Network.
 OTHERS = {"to_zarr", "prepare", "fit_bicm"}
@@ -50,7 +51,7 @@ def call(name, graph, **options):
     function = getattr(spcoef, name)
     quick = {"rng": 0, "samples": 3, "repeats": 1, "k": 3, "threads": 1}
     quick = {k: v for k, v in quick.items() if k in inspect.signature(function).parameters}
-    return plain(function(graph, **quick, **NEEDS.get(name, {}), **options))
+    return plain(function(graph, **quick | NEEDS.get(name, {}), **options))
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::UserWarning")

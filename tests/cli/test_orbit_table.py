@@ -8,8 +8,6 @@ from numpy.testing import assert_array_equal
 
 import spcoef
 from spcoef._cli import main
-from spcoef._cli.orbit_table import run_orbits
-from spcoef._cli.parser import build_parser
 
 G = nx.les_miserables_graph()
 
@@ -19,9 +17,9 @@ def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     nx.to_pandas_edgelist(G).to_csv("named.csv", index=False)
 
-    def command(*arguments, level=None):
+    def command(*arguments, level=None, status=0):
         flags = ["--orbits", *(["--level", level] if level else [])]
-        run_orbits(build_parser().parse_args(["motifs", *arguments, *flags]))
+        assert main(["motifs", *arguments, *flags]) == status
         return capsys.readouterr()
 
     return command
@@ -60,11 +58,5 @@ def test_a_network_without_edges(run):
 
 
 def test_the_flags_of_estimates_are_refused(run):
-    with pytest.raises(ValueError, match="drop --total-nodes"):
-        run("named.csv", "--total-nodes", "200")
-
-
-def test_the_flag(run):
-    assert main(["motifs", "named.csv", "--orbits", "--level", "edge", "-o", "t.csv"]) == 0
-    assert pd.read_csv("t.csv").shape == (G.size(), 14)
+    assert "drop --total-nodes" in run("named.csv", "--total-nodes", "200", status=1).err
     assert main(["motifs", "named.csv", "--level", "edge"]) == 1

@@ -79,7 +79,7 @@ def test_a_store(predict):
     [
         ("--metric l3,common", "one --metric"),
         ("--holdout 0.1", "--holdout needs --evaluate"),
-        ("-k 0", "k must be"),
+        ("-k 0", "--top must be"),
         ("--metric l4", "metric must be one of"),
     ],
 )

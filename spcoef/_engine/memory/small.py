@@ -41,7 +41,7 @@ class SmallGraph(MemoryGraph):
             False,
         )
         self._rows, sums = pattern(self.links), np.zeros((4, self.n), np.int64)
-        if not bit_rows.count_by_bits(
+        if not bit_rows.count_triangles_and_cycles(
             *self._rows, np.zeros((self.n, (self.n + 63) >> 6), np.uint64), sums
         ):
             net.simple()
