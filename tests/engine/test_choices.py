@@ -1,6 +1,8 @@
 """Each kernel and layout that the engines choose by a graph's shape, against dense algebra."""
 
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -150,3 +152,18 @@ def test_a_block_with_too_many_entries_is_refused(module, cure, monkeypatch):
     monkeypatch.setattr(f"spcoef._engine.blocks.{module}.MOST_ENTRIES", 100)
     with pytest.raises(MemoryError, match=cure):
         spcoef.triangles(row_blocks(GRAPHS["medium"], 2)).compute()
+
+
+def test_kernels_need_no_vector_extension(tmp_path):
+    """Compiled for the oldest processor of this architecture."""
+    sp.save_npz(tmp_path / "g.npz", sp.csr_array(A := GRAPHS["medium"]))
+    program = (
+        "import sys, scipy.sparse as sp, spcoef; A = sp.load_npz(sys.argv[1]); "
+        "print(spcoef.quadrangles(A, level='edge').sum(), spcoef.quadrangles(A, weighted=True)[0])"
+    )
+    env = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    printed = subprocess.check_output([sys.executable, "-c", program, tmp_path / "g.npz"], env=env)
+    _, Q, _, weights = by_neighbourhoods(A)
+    assert_allclose(
+        list(map(float, printed.split())), [Q.sum(), (weights + weights.T)[0].sum() / 4]
+    )
