@@ -6,8 +6,10 @@ from pathlib import Path
 import spcoef
 
 HERE = Path(__file__).parent
-# Sphinx reads only its own folder.
+# Sphinx reads only its own folder, where a notebook lies one level below the pages it links to.
 shutil.copytree(HERE.parent / "notebooks", HERE / "notebooks", dirs_exist_ok=True)
+for notebook in HERE.glob("notebooks/*.ipynb"):
+    notebook.write_bytes(notebook.read_bytes().replace(b"](../docs/", b"](../"))
 
 project, release = "spcoef", spcoef.__version__
 extensions = [
