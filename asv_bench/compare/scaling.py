@@ -12,9 +12,9 @@ from .harness import heading, row
 
 
 def _on_real_workers(count, store, plan):
-    """The best of three runs, of which the first also loads the kernels."""
+    """The better of two runs, of which the first also loads the kernels."""
     with workers(count, "8GB") as client:
-        return min(watched(client, lambda: dask.compute(planned(store, plan)))[1] for _ in range(3))
+        return min(watched(client, lambda: dask.compute(planned(store, plan)))[1] for _ in range(2))
 
 
 def main():
