@@ -37,6 +37,16 @@ def erdos_renyi(n: int, p: float, *, directed: bool = False, rng: Seed = None) -
         Draw the two directions of a pair independently.
     $rng
 
+    Returns
+    -------
+    $random_graph
+
+    References
+    ----------
+    $tran
+
+    $batagelj
+
     Examples
     --------
     >>> from spcoef.generators import erdos_renyi
@@ -57,6 +67,14 @@ def bipartite(left: int, right: int, p: float, *, rng: Seed = None) -> sp.csr_ar
     left, right : int
     p : float
     $rng
+
+    Returns
+    -------
+    $random_graph
+
+    References
+    ----------
+    $batagelj
 
     Examples
     --------
@@ -82,6 +100,9 @@ def preferential_attachment(
 ) -> sp.csr_array:
     """Grow a graph by linking each new node to old ones chosen in proportion to their degrees.
 
+    Each of a new node's links goes to the old node i with probability d_i / Σd, and is drawn again
+    if it repeats one.
+
     Parameters
     ----------
     n : int
@@ -90,6 +111,10 @@ def preferential_attachment(
     start : matrix or graph, optional
         The graph to grow from. The default is a clique of ``links + 1`` nodes.
     $rng
+
+    Returns
+    -------
+    $random_graph
 
     References
     ----------
@@ -122,6 +147,9 @@ def duplication(
 ) -> sp.csr_array:
     """Grow a graph by copying random nodes. Each copy is also linked to its model.
 
+    The model is drawn uniformly from the nodes so far, and each of its links is copied
+    independently with probability `p`.
+
     Parameters
     ----------
     n : int
@@ -133,6 +161,10 @@ def duplication(
     start : matrix or graph, optional
         The graph to grow from. The default is one node.
     $rng
+
+    Returns
+    -------
+    $random_graph
 
     References
     ----------
@@ -177,12 +209,18 @@ def _near(points: np.ndarray, others: np.ndarray, radius: float) -> sp.csr_array
 def geometric(n: int, radius: float, *, dimensions: int = 3, rng: Seed = None) -> sp.csr_array:
     """Scatter points in the unit cube and link those that lie within `radius` of each other.
 
+    The points x are uniform and independent, and A_ij = 1 where ‖x_i − x_j‖ ≤ radius.
+
     Parameters
     ----------
     n : int
     radius : float
     dimensions : int
     $rng
+
+    Returns
+    -------
+    $random_graph
 
     References
     ----------
@@ -205,6 +243,8 @@ def complementarity_sphere(
 ) -> sp.csr_array:
     """Scatter points on a sphere and link each to those near its antipode.
 
+    The unit vectors x are uniform and independent, and A_ij = 1 where −x_i·x_j ≥ cos(angle).
+
     Below an angle of π/3 the graph has no triangles, and it is rich in chordless 4-cycles.
 
     Parameters
@@ -215,6 +255,10 @@ def complementarity_sphere(
     dimensions : int
         Of the surface: 1 is a circle and 2 the ordinary sphere.
     $rng
+
+    Returns
+    -------
+    $random_graph
 
     References
     ----------

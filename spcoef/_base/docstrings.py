@@ -55,23 +55,73 @@ weighted : bool
 pairs : array of shape (p, 2), optional
     The pairs of nodes whose similarity is wanted, in place of `rows`.
 {_BY}""",
+    "model_rows": """rows : sequence, int or slice, optional
+    The nodes whose rows are wanted. The default is every node.""",
     "selected": """array
     Of shape (len(rows), n), (p,) or (n, n).""",
     "motifs": """motifs : str or sequence of str, optional
     The motifs wanted. The default is all.""",
+    "random_graph": """scipy.sparse.csr_array
+    The adjacency matrix, of ones.""",
+}
+# A work is listed only once its citation has been checked, and docstrings cite no other.
+SOURCES = {
     "talaga": """S. Talaga and A. Nowak, "Structural measures of similarity and complementarity in
 complex networks".""",
     "takaguchi": """T. Takaguchi and Y. Yoshida, "Cycle and flow trusses in directed networks".""",
     "leicht": """E. A. Leicht, P. Holme and M. E. J. Newman, "Vertex similarity in networks".""",
     "tran": """N. H. Tran, K. P. Choi and L. Zhang, "Counting motifs in the human interactome".""",
+    "barrat": """A. Barrat, M. Barthélemy, R. Pastor-Satorras and A. Vespignani, "The
+architecture of complex weighted networks", PNAS 101, 3747 (2004).""",
+    "batagelj": """V. Batagelj and U. Brandes, "Efficient generation of large random networks",
+Physical Review E 71, 036113 (2005).""",
+    "benjamini": """Y. Benjamini, A. M. Krieger and D. Yekutieli, "Adaptive linear step-up
+procedures that control the false discovery rate", Biometrika 93, 491 (2006).""",
+    "blondel": """V. D. Blondel, A. Gajardo, M. Heymans, P. Senellart and P. Van Dooren, "A
+measure of similarity between graph vertices: applications to synonym extraction and web
+searching", SIAM Review 46, 647 (2004).""",
+    "fagiolo": """G. Fagiolo, "Clustering in complex directed networks", Physical Review E 76,
+026107 (2007).""",
+    "hocevar": """T. Hočevar and J. Demšar, "A combinatorial approach to graphlet counting",
+Bioinformatics 30, 559 (2014).""",
+    "holland": """P. W. Holland and S. Leinhardt, "A method for detecting structure in
+sociometric data", American Journal of Sociology 76, 492 (1970).""",
+    "jeh": """G. Jeh and J. Widom, "SimRank: a measure of structural-context similarity", KDD,
+538 (2002).""",
+    "kovacs": """I. A. Kovács and others, "Network-based prediction of protein interactions",
+Nature Communications 10 (2019).""",
+    "maslov": """S. Maslov and K. Sneppen, "Specificity and stability in topology of protein
+networks", Science 296, 910 (2002).""",
+    "milo_motifs": """R. Milo and others, "Network motifs: simple building blocks of complex
+networks", Science 298, 824 (2002).""",
+    "milo_profiles": """R. Milo and others, "Superfamilies of evolved and designed networks",
+Science 303, 1538 (2004).""",
+    "moody": """J. Moody, "Matrix methods for calculating the triad census", Social Networks 20,
+291 (1998).""",
+    "onnela": """J.-P. Onnela, J. Saramäki, J. Kertész and K. Kaski, "Intensity and coherence of
+motifs in weighted complex networks", Physical Review E 71, 065103 (2005).""",
+    "przulj": """N. Pržulj, "Biological network comparison using graphlet degree distribution",
+Bioinformatics (2007).""",
+    "saracco": """F. Saracco, R. Di Clemente, A. Gabrielli and T. Squartini, "Randomizing
+bipartite networks: the case of the World Trade Web", Scientific Reports 5, 10595 (2015).""",
+    "squartini": """T. Squartini and D. Garlaschelli, "Analytical maximum-likelihood method to
+detect patterns in real networks", New Journal of Physics 13, 083001 (2011).""",
+    "vallarano": """N. Vallarano and others, "Fast and scalable likelihood maximization for
+exponential random graph models with local constraints", Scientific Reports 11, 15227
+(2021).""",
+    "zhang": """B. Zhang and S. Horvath, "A general framework for weighted gene co-expression
+network analysis", Statistical Applications in Genetics and Molecular Biology 4 (2005).""",
+    "zhou": """T. Zhou, L. Lü and Y.-C. Zhang, "Predicting missing links via local information",
+European Physical Journal B 71, 623 (2009).""",
 }
+_TEXTS = _SHARED | SOURCES
 
 
 def documented(function: Function) -> Function:
     """Replace each ``$name`` line of a docstring by the shared text of that name."""
     function.__doc__ = re.sub(
         r"^( *)\$(\w+)$",
-        lambda match: textwrap.indent(_SHARED[match[2]], match[1]),
+        lambda match: textwrap.indent(_TEXTS[match[2]], match[1]),
         function.__doc__ or "",
         flags=re.MULTILINE,
     )

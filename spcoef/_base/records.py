@@ -8,21 +8,30 @@ import scipy.sparse as sp
 
 from .aliases import Labels, Level
 from .csr import entry_rows
+from .display import FEW, Displayed, View, counted, node_names, numbers
 from .intake import Checked
-from .kinds import computed, is_sparse_tensor
+from .kinds import computed, is_dask, is_sparse_tensor
 from .labels import as_labels
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def link_data(matrix: Any, links: sp.csr_array) -> np.ndarray:
-    """The values of an edge result of any kind, in canonical order."""
+def _link_ends(links: sp.csr_array, count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and columns of all entries, or of the first few without a pass over the rest."""
+    if count is None:
+        return entry_rows(links), links.indices
+    first = np.arange(min(count, links.nnz), dtype=links.indptr.dtype)
+    return np.searchsorted(links.indptr, first, side="right") - 1, links.indices[first]
+
+
+def link_data(matrix: Any, links: sp.csr_array, count: int | None = None) -> np.ndarray:
+    """The values of an edge result of any kind, or the first ``count``, in canonical order."""
     if sp.issparse(matrix) or hasattr(matrix, "fill_value"):
-        return matrix.data
+        return matrix.data[:count]
     if is_sparse_tensor(matrix):
-        return matrix.values().numpy()
-    return np.from_dlpack(matrix)[entry_rows(links), links.indices]
+        return matrix.values().numpy()[:count]
+    return np.from_dlpack(matrix)[_link_ends(links, count)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +48,16 @@ class RecordIndex:
         return cls(links) if net.origin is None else cls(links, net.labels, net.modes)
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
+@dataclass(frozen=True, eq=False, repr=False)
+class Record(Displayed):
     """Measures of every node, of every edge, or of the graph."""
 
     level: Level
     _index: RecordIndex = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self._index, RecordIndex):  # version 0.1 took the links, or None
+            object.__setattr__(self, "_index", RecordIndex(self._index))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_links" in state:  # pickled by version 0.1
@@ -54,6 +67,38 @@ class Record:
     def _columns(self) -> dict[str, Any]:
         values = {f.name: getattr(self, f.name) for f in fields(self)[2:]}
         return {name: value for name, value in values.items() if value is not None}
+
+    def _notes(self) -> list[str]:
+        return []
+
+    def _name_columns(self, nodes: dict[str, np.ndarray]) -> dict[str, list[str]]:
+        """The names of these nodes, and in a two-mode network the mode of the first of each row."""
+        columns = {name: node_names(ends, self._index.labels) for name, ends in nodes.items()}
+        if self._index.modes is not None:
+            columns["mode"] = numbers(self._index.modes[next(iter(nodes.values()))])
+        return columns
+
+    def _view(self) -> View:
+        columns, notes = self._columns(), self._notes()
+        first = next(iter(columns.values()))
+        title = "the graph" if self.level == "graph" else f"each {self.level}"
+        if any(map(is_dask, [*columns.values(), self._index.links])):
+            if self.level != "graph":
+                title += f" of a graph of {counted(first.shape[0], 'node')}"
+            return View(f"{title}, not yet computed", notes=[*notes, ", ".join(columns)])
+        if self.level == "graph":
+            values = [numbers(value)[0] for value in columns.values()]
+            return View(title, {"value": values}, notes, names=list(columns))
+        if self.level == "node":
+            rows = np.shape(first)[0]
+            title, nodes = counted(rows, "node"), {"node": np.arange(min(rows, FEW))}
+        else:
+            links = first if self._index.links is None else self._index.links
+            title, rows = f"{counted(links.nnz // 2, 'edge')}, in both directions", links.nnz
+            nodes = dict(zip(("source", "target"), _link_ends(links, FEW), strict=True))
+            columns = {name: link_data(value, links, FEW) for name, value in columns.items()}
+        cells = {name: numbers(value) for name, value in columns.items()}
+        return View(title, self._name_columns(nodes) | cells, notes, rows=rows)
 
     def _table(self) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray], int]:
         """The positions of each row's nodes, the columns, and the number of nodes."""

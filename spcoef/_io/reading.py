@@ -164,6 +164,10 @@ def read(
     Network
         With the ``adjacency`` matrix, the node ``labels`` and ``notes`` on what was assumed.
 
+    References
+    ----------
+    The manual: :doc:`/files`.
+
     Examples
     --------
     >>> import pandas as pd, spcoef

@@ -37,6 +37,8 @@ def masked_matmul(
 ) -> Matrix:
     """The entries of X·Y on the pattern of `mask`, without forming X·Y.
 
+    Entry (i, j) is Σ_k X_ik·Y_kj where `mask` has an entry.
+
     These are matrices and not graphs: they may be rectangular, and their values and diagonals
     count. An entry costs about the shorter of its row of `X` and its column of `Y`.
     Axes that two data frames share are matched by their labels.
@@ -55,6 +57,10 @@ def masked_matmul(
     matrix
         Of the kind of `mask`, or a Dask array if any argument is one. It stores every selected
         entry, zeros included, as int64, float64 or complex128.
+
+    References
+    ----------
+    The manual: :doc:`/algorithms`.
 
     Examples
     --------

@@ -53,6 +53,8 @@ def symmetrize(
 ) -> GraphResult:
     """Make a directed graph undirected, and drop its loops.
 
+    Entries (i, j) and (j, i) both become the maximum, minimum, sum or mean of A_ij and A_ji.
+
     Parameters
     ----------
     $A_lazy
@@ -65,6 +67,10 @@ def symmetrize(
     -------
     matrix or Network
         Symmetric, of the kind of `A`.
+
+    References
+    ----------
+    The manual: :doc:`/conventions`.
 
     Examples
     --------
@@ -85,6 +91,8 @@ def symmetrize(
 def largest_component(A: GraphLike) -> tuple[GraphResult, Array]:
     """The largest connected component, ignoring direction.
 
+    A component is a maximal set of nodes that paths join, and its size is its number of nodes.
+
     Of equally large components, the one with the lowest node is kept.
 
     Parameters
@@ -97,6 +105,10 @@ def largest_component(A: GraphLike) -> tuple[GraphResult, Array]:
         The component, in the kind of `A`, with its weights and without loops.
     vector of int
         The kept nodes, in rising order.
+
+    References
+    ----------
+    The manual: :doc:`/conventions`.
 
     Examples
     --------
@@ -183,6 +195,10 @@ def prepare(
     Returns
     -------
     Network
+
+    References
+    ----------
+    The manual: :doc:`/conventions`.
 
     Examples
     --------

@@ -208,6 +208,10 @@ def open_zarr(
     -------
     dask.array.Array
 
+    References
+    ----------
+    The manual: :doc:`/store`.
+
     Examples
     --------
     >>> import networkx as nx, spcoef

@@ -259,6 +259,10 @@ def to_zarr(
     --------
     open_zarr
 
+    References
+    ----------
+    The manual: :doc:`/store`.
+
     Examples
     --------
     >>> import spcoef

@@ -177,6 +177,18 @@ def census(
 ) -> Census[Any]:
     """All the counts behind the structural coefficients (Table S1).
 
+    For an edge (i, j), with degrees d, and T and Q as in `triangles` and `quadrangles`:
+
+    ======================== ==================================
+    wedge triples tW         d_i − 1
+    head triples tH          d_j − 1
+    wedge quadruples qW      Σ_k A_ik·(d_k − 1) − (d_j − 1) − T
+    head quadruples qH       the qW of the edge (j, i)
+    ======================== ==================================
+
+    A node has the sum of its edges' paths, and half the sum of their cycles. The graph has half
+    the sum of its nodes' paths, and each cycle once.
+
     Parameters
     ----------
     $A_lazy
@@ -370,6 +382,10 @@ def coefficients(
     blocks: int | None = None,
 ) -> Coefficients[Any]:
     """Similarity and complementarity, with their parts for nodes, from one census (Table S2).
+
+    In the counts of `census`, a node's similarity is 4T/(tW + tH) and its complementarity
+    4Q/(qW + qH). An edge has 2T and 2Q as the numerators, and the graph 6T and 8Q. A node's
+    clustering is 2T/tW or 2Q/qW, and its closure 2T/tH or 2Q/qH.
 
     Parameters
     ----------

@@ -8,7 +8,7 @@ from spcoef._base.records import Record
 V = TypeVar("V", covariant=True)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Census(Record, Generic[V]):
     """Cycle and path counts, each a vector, a matrix on the links or a scalar.
 
@@ -32,7 +32,7 @@ class Census(Record, Generic[V]):
     head_quadruples: V
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Coefficients(Record, Generic[V]):
     """Structural coefficients, each a vector, a matrix on the links or a scalar.
 

@@ -98,12 +98,13 @@ def clustering(
     ----------
     $talaga
 
-    G. Fagiolo, "Clustering in complex directed networks".
+    $fagiolo
 
-    J.-P. Onnela, J. Saramäki, J. Kertész and K. Kaski, "Intensity and coherence of motifs in
-    weighted complex networks".
+    $barrat
 
-    B. Zhang and S. Horvath, "A general framework for weighted gene co-expression network analysis".
+    $onnela
+
+    $zhang
 
     Examples
     --------

@@ -39,6 +39,9 @@ def motif_counts(
 ) -> dict[str, int | Any]:
     """The number of copies of each small motif, as subgraphs (Table S1).
 
+    The count is the number of one-to-one maps from the motif's nodes into the graph's that take
+    every link to a link, divided by the number of the motif's symmetries.
+
     The undirected motifs are edge, wedge, triangle, path, star, cycle, paw, diamond and clique.
     The directed ones are arc, chain, fan_out, fan_in, feedback_loop, feedforward_loop, zigzag,
     bifan, merge, branch, biparallel and mutual.

@@ -1,16 +1,17 @@
 """Motif counts against those of null graphs."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from functools import partial
 from math import copysign, inf, nan, sqrt
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spcoef._base.aliases import Cluster, GraphLike, Seed
 from spcoef._base.arguments import one_of, whole_number
+from spcoef._base.display import MotifRows, Row, estimate
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.threads import Progress, execution
@@ -21,12 +22,9 @@ from .counts import motif_counts
 from .shapes import DIRECTED, UNDIRECTED, Motif
 from .triads import CONNECTED, TRIADS, Triad, triad_census
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True, repr=False)
-class MotifSignificance:
+class MotifSignificance(Row):
     """One motif's count, against its counts in null graphs.
 
     Attributes
@@ -51,35 +49,23 @@ class MotifSignificance:
     p: float
     profile: float
 
-    def __repr__(self) -> str:
-        return (
-            f"MotifSignificance(observed={self.observed}, mean={self.mean:.1f}, "
-            f"std={self.std:.1f}, z={self.z:.1f}, p={self.p:.2g}, profile={self.profile:.2f})"
-        )
+    _title = "a count against those of null graphs"
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A pandas data frame with one row."""
-        import pandas as pd
-
-        return pd.DataFrame([asdict(self)])
-
-    def _repr_html_(self) -> str:
-        return self.to_frame().to_html(index=False, float_format="{:,.3f}".format)
+    def _cells(self) -> dict[str, str]:
+        return {
+            "observed": str(self.observed),
+            "mean": estimate(self.mean, self.std),
+            "std": estimate(self.std, self.std),
+            "z": f"{self.z:.1f}",
+            "p": f"{self.p:.2g}",
+            "profile": f"{self.profile:.2f}",
+        }
 
 
-class MotifTable(dict[str, MotifSignificance]):
+class MotifTable(MotifRows[MotifSignificance]):
     """From each motif to its record."""
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A pandas data frame with a row for each motif."""
-        import pandas as pd
-
-        index = pd.Index(list(self), name="motif")
-        columns = [field.name for field in fields(MotifSignificance)]
-        return pd.DataFrame(list(map(asdict, self.values())), index, columns)
-
-    def _repr_html_(self) -> str:
-        return self.to_frame().to_html(float_format="{:,.3f}".format)
+    _columns = tuple(field.name for field in fields(MotifSignificance))
 
 
 def _wanted(motifs: str | Sequence[str] | None, directed: bool) -> list[Any]:
@@ -160,9 +146,9 @@ def motif_significance(
 
     References
     ----------
-    R. Milo and others, "Network motifs: simple building blocks of complex networks".
+    $milo_motifs
 
-    R. Milo and others, "Superfamilies of evolved and designed networks".
+    $milo_profiles
 
     Examples
     --------

@@ -1,11 +1,13 @@
 """Motif counts of a whole network, from a sampled and noisy part of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from spcoef._base.aliases import GraphLike, Memory
 from spcoef._base.arguments import fraction, warn, whole_number
+from spcoef._base.display import MotifRows, Row, estimate
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import intake
 from spcoef._base.kinds import computed
@@ -22,8 +24,8 @@ from .shapes import Motif, Motifs, chosen, parts, shapes, size
 _SUSPICIOUS_LEAVES = 20
 
 
-@dataclass(frozen=True)
-class MotifEstimate:
+@dataclass(frozen=True, repr=False)
+class MotifEstimate(Row):
     """The estimated copies of one motif in the whole network.
 
     Attributes
@@ -46,9 +48,11 @@ class MotifEstimate:
     corrected: float
     standard_error: float
     observed: int
-    reliable: bool = field(default=True, repr=False)
-    _lower: float | None = field(default=None, repr=False)
-    _upper: float | None = field(default=None, repr=False)
+    reliable: bool = True
+    _lower: float | None = None
+    _upper: float | None = None
+
+    _title = "copies in the whole network, with a 95% interval"
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -56,6 +60,30 @@ class MotifEstimate:
         if self._lower is None or self._upper is None:
             return interval_around(self.corrected, self.standard_error)
         return self._lower, self._upper
+
+    def _values(self) -> dict[str, Any]:
+        return super()._values() | dict(zip(("lower", "upper"), self.interval, strict=True))
+
+    def _cells(self) -> dict[str, str]:
+        error = self.standard_error
+        # A limit far from the estimate is no more precise than its distance from it.
+        lower, upper = (
+            estimate(limit, max(error, abs(limit - self.corrected) / 2)) for limit in self.interval
+        )
+        return {
+            "scaled": estimate(self.scaled, error),
+            "corrected": estimate(self.corrected, error),
+            "standard_error": estimate(error, error),
+            "observed": str(self.observed),
+            "interval": f"({lower}, {upper})",
+            "reliable": str(self.reliable),
+        }
+
+
+class MotifEstimates(MotifRows[MotifEstimate]):
+    """From each motif to its estimate."""
+
+    _columns = ("scaled", "corrected", "standard_error", "observed", "reliable", "lower", "upper")
 
 
 def check_rates(false_positive: float, false_negative: float) -> tuple[float, float]:
@@ -107,14 +135,14 @@ def _estimates(
     counts = {part: spread[part][0] for part in needed}
     on_nodes = {part: np.pad(spread[part][1], (0, observed - g.n)) for part in needed}
 
-    def estimate(name: str) -> MotifEstimate:
+    def estimated(name: str) -> MotifEstimate:
         error, lower, upper, reliable = screen.uncertainty(name, counts, on_nodes, spread[name][2])
         scaled, corrected = (
             float(screen.scale(name) * x) for x in (counts[name], screen.denoised(name, counts))
         )
         return MotifEstimate(scaled, corrected, error, counts[name], reliable, lower, upper)
 
-    return {name: estimate(name) for name in names}
+    return {name: estimated(name) for name in names}
 
 
 @documented
@@ -131,8 +159,15 @@ def estimate_motifs(
     progress: Progress = False,
     memory: Memory = None,
     blocks: int | None = None,
-) -> dict[str, MotifEstimate]:
+) -> MotifEstimates:
     """Estimate the motif counts of a network from a uniform sample of its nodes, with link errors.
+
+    For a motif of m nodes, the estimate is
+
+        C(n, m) / C(n_obs, m) · N((A − r₊) / (1 − r₊ − r₋))
+
+    where N(X) sums, over every place that a copy could have among the n_obs observed nodes, the
+    product of the entries of X on its links. So N(A) is the observed count.
 
     Every node that was screened counts as observed, also if no link was found for it. Keep its
     empty row in `A`, or give the number in `observed_nodes`; otherwise the estimates are too high.
@@ -159,7 +194,7 @@ def estimate_motifs(
     Returns
     -------
     dict
-        From name to `MotifEstimate`.
+        From name to `MotifEstimate`. Its ``to_frame()`` has a row for each.
 
     References
     ----------
@@ -169,7 +204,8 @@ def estimate_motifs(
     --------
     >>> import networkx as nx, spcoef
     >>> spcoef.estimate_motifs(nx.complete_graph(50), 100)["triangle"]
-    MotifEstimate(scaled=161700.0, corrected=161700.0, standard_error=0.0, observed=19600)
+    MotifEstimate(scaled=161700, corrected=161700, standard_error=0, observed=19600,
+                  interval=(161700, 161700), reliable=True)
     """
     rates = check_rates(false_positive, false_negative)
     if sum(rates) >= 1:
@@ -189,7 +225,7 @@ def estimate_motifs(
             "more nodes",
             RuntimeWarning,
         )
-    return found
+    return MotifEstimates(found)
 
 
 @documented
@@ -203,6 +239,8 @@ def ccsb_links(
     observed_nodes: int | None = None,
 ) -> float:
     """The CCSB estimate of a network's links: the scaled count × precision / sensitivity (Note 2).
+
+    With L links among n_obs observed nodes, the scaled count is L·C(n, 2) / C(n_obs, 2).
 
     Parameters
     ----------

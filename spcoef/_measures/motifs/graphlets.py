@@ -188,9 +188,9 @@ def graphlet_orbits(
 
     References
     ----------
-    N. Pržulj, "Biological network comparison using graphlet degree distribution".
+    $przulj
 
-    T. Hočevar and J. Demšar, "A combinatorial approach to graphlet counting".
+    $hocevar
 
     Examples
     --------

@@ -85,6 +85,9 @@ def add_link_noise(
 ) -> GraphResult:
     """Lose links and gain false ones at random, in time that follows the links.
 
+    Each pair is linked in the result independently, with probability r₊ + (1 − r₊ − r₋)·A_ij. Here
+    r₊ is `false_positive`, r₋ is `false_negative`, and A holds zeros and ones.
+
     Parameters
     ----------
     $A
@@ -101,6 +104,10 @@ def add_link_noise(
     -------
     matrix or Network
         Of ones, in the kind of `A`.
+
+    References
+    ----------
+    $tran
 
     Examples
     --------
@@ -150,6 +157,9 @@ def approximate_motif_counts(
     progress: Progress = False,
 ) -> dict[str, float]:
     """Unbiased approximate counts: the mean scaled count over samples of the nodes (Note 3).
+
+    Each sample has s = round(p·n) nodes, drawn without replacement. Its count of a motif of m nodes
+    is multiplied by C(n, m) / C(s, m).
 
     A sample costs about p³ of the exact count's work, plus p of reading the graph. So this pays
     for dense graphs. Around hubs the error is large.

@@ -113,9 +113,9 @@ def triad_census(
 
     References
     ----------
-    P. W. Holland and S. Leinhardt, "A method for detecting structure in sociometric data".
+    $holland
 
-    J. Moody, "Matrix methods for calculating the triad census".
+    $moody
 
     Examples
     --------

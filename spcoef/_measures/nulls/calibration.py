@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spcoef._base.aliases import Array, Cluster, GraphLike, Seed
+from spcoef._base.display import FEW, MOST, Displayed, View, counted, in_numpy, label, numbers
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.kinds import Kind
@@ -34,7 +35,8 @@ def summaries(
 ) -> dict[str, float]:
     """The graph value, node mean and edge mean of both coefficients, from one census.
 
-    Means leave out undefined values.
+    For a coefficient x of `coefficients`, the means are Σ x_i / n and Σ x_ij / m, over the n nodes
+    and the m edges where it is defined.
 
     Parameters
     ----------
@@ -47,6 +49,12 @@ def summaries(
     dict
         ``similarity``, ``similarity_node_mean``, ``similarity_edge_mean``, and the same for
         complementarity.
+
+    References
+    ----------
+    $talaga
+
+    The manual: :doc:`/null-models`.
 
     Examples
     --------
@@ -64,8 +72,8 @@ def summaries(
     }
 
 
-@dataclass(frozen=True)
-class Calibration(Generic[V]):
+@dataclass(frozen=True, repr=False)
+class Calibration(Displayed, Generic[V]):
     """The full result of `calibrate`. The first three have the form of the statistic.
 
     Attributes
@@ -84,6 +92,27 @@ class Calibration(Generic[V]):
     dropped: V
     samples: int
 
+    def _view(self) -> View:
+        parts = {name: _by_name(getattr(self, name)) for name in ("value", "observed", "dropped")}
+        arrays = {key: in_numpy(part) for key, part in parts["value"].items()}
+        # Each of several arrays shows only its first entry, so that all of them fit.
+        keys, each = list(arrays)[:MOST], FEW if len(arrays) == 1 else 1
+        names = []
+        for key in keys:
+            for k in range(min(arrays[key].size, each)):
+                place = [int(i) for i in np.unravel_index(k, arrays[key].shape)]
+                names.append(label("statistic" if key is None else key) + str(place or ""))
+        columns = {
+            name: [cell for key in keys for cell in numbers(part[key], each)]
+            for name, part in parts.items()
+        }
+        title = f"mean log-ratios to {counted(self.samples, 'null graph')}"
+        return View(title, columns, names=names, rows=sum(x.size for x in arrays.values()))
+
+
+def _by_name(result: Any) -> Mapping:
+    return result if isinstance(result, Mapping) else {None: result}
+
 
 def _evaluate(statistic: Callable, kind: Kind | None, net: Checked) -> dict[Any, np.ndarray]:
     """A statistic's arrays by name. A single array has the name None.
@@ -92,9 +121,8 @@ def _evaluate(statistic: Callable, kind: Kind | None, net: Checked) -> dict[Any,
     """
     result = statistic(net if kind is None else kind.matrix(net.matrix))
     result = result._columns() if isinstance(result, Record) else result
-    parts = result if isinstance(result, Mapping) else {None: result}
     try:
-        return {name: np.asarray(part, float) for name, part in parts.items()}
+        return {name: np.asarray(part, float) for name, part in _by_name(result).items()}
     except (TypeError, ValueError, RuntimeError):
         raise TypeError(
             "the statistic must return a number, a dense array or a mapping of those; "
@@ -262,8 +290,8 @@ def calibrate(
     return value
 
 
-@dataclass(frozen=True, eq=False)
-class DegreeProfile:
+@dataclass(frozen=True, eq=False, repr=False)
+class DegreeProfile(Displayed):
     """Means of the node coefficients in bins of degree that double in width.
 
     Attributes
@@ -294,6 +322,17 @@ class DegreeProfile:
             index = pd.MultiIndex.from_arrays([self.mode, self.degree], names=["mode", "degree"])
         return pd.DataFrame({"nodes": self.nodes, **self.observed, **null}, index=index)
 
+    def _view(self) -> View:
+        columns = {} if self.mode is None else {"mode": self.mode}
+        columns |= {"degree": self.degree, "nodes": self.nodes}
+        for name in ("similarity", "complementarity"):
+            if name in self.observed:
+                columns |= {name: self.observed[name], f"null_{name}": self.null[name]}
+        bins = len(self.degree)
+        cells = {name: numbers(values, MOST) for name, values in columns.items()}
+        notes = ["to_frame() also has the clustering and closure parts"]
+        return View(f"means in {counted(bins, 'bin')} of degree", cells, notes, rows=bins)
+
 
 def _sums_by_bin(bins: np.ndarray, weighted: bool, net: Checked) -> np.ndarray:
     (values,) = plain_coefficients(net, ("node",), weighted, parts=True)
@@ -316,6 +355,8 @@ def degree_profile(
     progress: Progress = False,
 ) -> DegreeProfile:
     """Mean node coefficients by logarithmic degree bin, observed and null (Fig. 5).
+
+    Bin b holds the nodes with 2ᵇ ≤ d < 2ᵇ⁺¹, and its mean leaves out undefined values.
 
     A node of a null graph counts in the bin of its observed degree and its mode.
 

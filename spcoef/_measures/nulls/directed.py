@@ -116,6 +116,12 @@ class DirectedModel(ConfigurationModel):
     def _name(self) -> str:
         return "DBCM"
 
+    def _expected(self) -> dict[str, np.ndarray]:
+        return {
+            "expected_out_degree": self.expected_out_degrees,
+            "expected_in_degree": self.expected_in_degrees,
+        }
+
     @property
     def _targets(self) -> Parameters:
         return Parameters(self._a_in, self._b, self._levels_in)
@@ -148,8 +154,7 @@ def fit_dbcm(
 
     References
     ----------
-    T. Squartini and D. Garlaschelli, "Analytical maximum-likelihood method to detect patterns in
-    real networks".
+    $squartini
 
     Examples
     --------

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from spcoef._base.aliases import LEVELS, Array, Cluster, GraphLike, Level, Matrix, Seed
 from spcoef._base.arguments import fraction, one_of, warn
 from spcoef._base.csr import entry_rows, link_ends, with_data
+from spcoef._base.display import Row
 from spcoef._base.docstrings import documented
 from spcoef._base.records import Record, RecordIndex
 from spcoef._base.threads import Progress, execution
@@ -38,7 +39,7 @@ class Comparison(NamedTuple):
     model: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Significance(Record, Generic[V]):
     """P-values, each a vector, a matrix on the links or a scalar.
 
@@ -59,6 +60,12 @@ class Significance(Record, Generic[V]):
 
     def _columns(self) -> dict[str, Any]:
         return {name: x for name, x in super()._columns().items() if name != "_comparison"}
+
+    def _notes(self) -> list[str]:
+        if (seen := self._comparison) is None:
+            return ["p-values"]
+        adjusted = "" if self.level == "graph" else f", adjusted for alpha={seen.alpha:g}"
+        return [f"p-values for {seen.alternative!r} against {seen.model}{adjusted}"]
 
 
 def two_stage_fdr(p: np.ndarray, alpha: float) -> np.ndarray:
@@ -131,6 +138,8 @@ def significance(
 ) -> Significance[Any]:
     """P-values of similarity and complementarity under a null model.
 
+    By default p = (1 + null values at least as extreme) / (1 + null values).
+
     A node is compared with the null values of all nodes of its observed degree and mode, and an
     edge with those of all null edges between nodes like its own two. The p-values of each
     coefficient get the two-stage correction of Benjamini, Krieger and Yekutieli.
@@ -167,6 +176,8 @@ def significance(
     References
     ----------
     $talaga
+
+    $benjamini
 
     Examples
     --------
@@ -218,8 +229,8 @@ def significance(
     return Significance(level, index, *[*values, seen])
 
 
-@dataclass(frozen=True)
-class Diversity:
+@dataclass(frozen=True, repr=False)
+class Diversity(Row):
     """The result of `structural_diversity`.
 
     Attributes
@@ -235,6 +246,8 @@ class Diversity:
     complementarity: float
     both: float
     neither: float
+
+    _title = "the index, and the shares of nodes that are significant"
 
 
 def diversity_of(result: Significance[Any], alpha: float) -> Diversity:
@@ -268,6 +281,8 @@ def structural_diversity(
     The index is the entropy of those three shares over log₂3, times the share of significant
     nodes. It lies in [0, 1].
 
+    With the shares p of the three classes and their sum P, it is Σ p·log₂(P/p) / log₂3.
+
     Parameters
     ----------
     $A
@@ -292,7 +307,7 @@ def structural_diversity(
     --------
     >>> import networkx as nx, spcoef
     >>> spcoef.structural_diversity(nx.connected_caveman_graph(10, 6), rng=0)
-    Diversity(index=0.0, similarity=1.0, complementarity=0.0, both=0.0, neither=0.0)
+    Diversity(index=0, similarity=1, complementarity=0, both=0, neither=0)
     """
     null: NullOptions = {
         "samples": samples,

@@ -13,6 +13,7 @@ from spcoef._base.aliases import By, GraphLike, Nodes
 from spcoef._base.arguments import fraction, whole_number
 from spcoef._base.budget import require_memory
 from spcoef._base.csr import with_data
+from spcoef._base.display import FEW, Displayed, View, counted, node_names, numbers
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.labels import Directory
@@ -25,7 +26,7 @@ from .sampling import Draws, Parameters, drawn_links, side_of
 from .solver import Classes, pair_terms, solve
 
 
-class ConfigurationModel(Draws):
+class ConfigurationModel(Displayed, Draws):
     """Random graphs with independent links, fitted to degrees and perhaps to strengths.
 
     `fit_ubcm`, `fit_uecm`, `fit_bicm` and `fit_dbcm` make one.
@@ -101,9 +102,21 @@ class ConfigurationModel(Draws):
             for mode in range(1 + self.directed)
         ]
 
-    def __repr__(self) -> str:
-        n = len(self._a)
-        return f"<{self._name} of {n:,} nodes, fitted to a relative error of {self.error:.0e}>"
+    def _heading(self) -> str:
+        return self._name
+
+    def _expected(self) -> dict[str, np.ndarray]:
+        strengths = {"expected_strength": self.expected_strengths} if self.weighted else {}
+        return {"expected_degree": self.expected_degrees, **strengths}
+
+    def _view(self) -> View:
+        n, labels = len(self._a), None if self._names is None else self._names.labels
+        title = f"{counted(n, 'node')}, fitted to a relative error of {self.error:.0e}"
+        columns = {"node": node_names(range(min(n, FEW)), labels)}
+        if self.modes is not None:
+            columns["mode"] = numbers(self.modes)
+        columns |= {name: numbers(values) for name, values in self._expected().items()}
+        return View(title, columns, rows=n, line=f"<{self._name} of {title}>")
 
     def _labelled(self, net: Checked) -> Self:
         self._names = net.names
@@ -134,16 +147,30 @@ class ConfigurationModel(Draws):
         levels[np.isneginf(a)] = -1
         return pair_terms(a, b, levels)
 
+    @documented
     def probabilities(
         self, rows: Nodes | int | slice | None = None, *, by: By | None = None
     ) -> np.ndarray:
-        """The link probabilities from some nodes, by position or label, as a dense matrix."""
+        """The link probabilities from some nodes, by position or label, as a dense matrix.
+
+        Parameters
+        ----------
+        $model_rows
+        $by
+        """
         return expit(self._terms(rows, by)[0])
 
+    @documented
     def expected_weights(
         self, rows: Nodes | int | slice | None = None, *, by: By | None = None
     ) -> np.ndarray:
-        """The expected entries of those rows, counting an absent link as zero."""
+        """The expected entries of those rows, counting an absent link as zero.
+
+        Parameters
+        ----------
+        $model_rows
+        $by
+        """
         odds, excess = self._terms(rows, by)
         return expit(odds) * (1 + excess)
 
@@ -204,6 +231,8 @@ def fit_ubcm(
     ----------
     $talaga
 
+    $vallarano
+
     Examples
     --------
     >>> import spcoef
@@ -239,6 +268,10 @@ def fit_uecm(A: GraphLike, *, tol: float = 1e-8, maxiter: int = 500) -> Configur
     Returns
     -------
     ConfigurationModel
+
+    References
+    ----------
+    $vallarano
 
     Examples
     --------

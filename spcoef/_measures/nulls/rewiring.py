@@ -151,7 +151,9 @@ def rewire(
 
     References
     ----------
-    R. Milo and others, "Network motifs: simple building blocks of complex networks".
+    $maslov
+
+    $milo_motifs
 
     Examples
     --------

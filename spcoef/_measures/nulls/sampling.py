@@ -40,7 +40,13 @@ class Draws(ABC):
         return _matrix_of(n, np.ascontiguousarray(links), bool(self.directed), dtype)
 
     def sample(self, *, rng: Seed = None) -> sp.csr_array:
-        """Draw a graph on all n nodes, in time linear in its nodes and links."""
+        """Draw a graph on all n nodes, in time linear in its nodes and links.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            The source of randomness.
+        """
         return self._side_by_side([np.random.default_rng(rng)], True)
 
 

@@ -85,8 +85,7 @@ def fit_bicm(
 
     References
     ----------
-    F. Saracco, R. Di Clemente, A. Gabrielli and T. Squartini, "Randomizing bipartite networks: the
-    case of the World Trade Web".
+    $saracco
 
     Examples
     --------

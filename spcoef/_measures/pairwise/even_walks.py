@@ -65,6 +65,8 @@ def simrank_similarity(
     ----------
     $leicht
 
+    $jeh
+
     Examples
     --------
     >>> import networkx as nx, spcoef
@@ -156,6 +158,8 @@ def blondel_similarity(
     References
     ----------
     $leicht
+
+    $blondel
 
     Examples
     --------

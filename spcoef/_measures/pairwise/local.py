@@ -231,6 +231,10 @@ def neighbor_similarity(
 
     $talaga
 
+    $zhou
+
+    $kovacs
+
     Examples
     --------
     >>> import networkx as nx, spcoef

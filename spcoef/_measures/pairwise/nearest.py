@@ -117,6 +117,9 @@ def most_similar(
 ) -> tuple[Array, Array]:
     """The k nodes that are most similar to each of some nodes.
 
+    For a node i these are the k nodes j ≠ i with the largest S_ij, where S is that of
+    `lhn_similarity`, `katz_similarity` or `neighbor_similarity`, as `metric` says.
+
     A node is never its own match, and only positive scores count. Scores that agree to about ten
     digits tie, and the lower node comes first.
 
@@ -147,6 +150,12 @@ def most_similar(
     indices, scores : array
         Of shape (len(rows), k), best first. Indices are positions. A row with fewer than k matches
         is padded with the index −1 and the score NaN.
+
+    References
+    ----------
+    $leicht
+
+    The manual: :doc:`/similarity`.
 
     Examples
     --------

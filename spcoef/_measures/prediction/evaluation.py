@@ -1,6 +1,5 @@
 """`evaluate_prediction` and its record."""
 
-import html
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,6 +9,7 @@ import numpy as np
 from spcoef._base.aliases import GraphLike, Seed
 from spcoef._base.arguments import fraction, one_of, whole_number
 from spcoef._base.budget import require_memory
+from spcoef._base.display import Displayed, View, counted
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.threads import Progress, execution, reporting
@@ -37,7 +37,7 @@ _PAIR_BYTES = 160
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PredictionEvaluation:
+class PredictionEvaluation(Displayed):
     """How well each metric finds links that were hidden from it.
 
     Attributes
@@ -85,29 +85,17 @@ class PredictionEvaluation:
             columns |= {name: values.mean(), f"{name}_std": values.std()}
         return pd.DataFrame(columns).rename_axis("metric")
 
-    def _summary(self) -> tuple[list[str], "pd.DataFrame"]:
+    def _view(self) -> View:
         (repeats, links, _), frame = self.hidden.shape, self.to_frame()
-        for name in _MEASURES:
-            spread = frame.pop(f"{name}_std").map(" ± {:.3f}".format)
-            frame[name] = frame[name].map("{:.3f}".format) + (spread if repeats > 1 else "")
-        lines = [
-            f"{repeats} repeat{'s' * (repeats > 1)} with {links:,} hidden links",
-            f"precision is at k = {self.k:,}, and {self.chance:.2g} by chance",
-        ]
+        cell = "{:.3f} ± {:.3f}" if repeats > 1 else "{:.3f}"
+        columns = {
+            name: list(map(cell.format, frame[name], frame[f"{name}_std"])) for name in _MEASURES
+        }
+        notes = [f"precision is at k = {self.k:,}, and {self.chance:.2g} by chance"]
         if not self.exact:
-            lines.append("average precision and AUC use a sample of the pairs that rank low")
-        return lines, frame.rename_axis(None)
-
-    def _text(self) -> str:
-        lines, frame = self._summary()
-        return "\n  ".join(lines) + "\n" + frame.to_string()
-
-    def __repr__(self) -> str:
-        return f"PredictionEvaluation: {self._text()}"
-
-    def _repr_html_(self) -> str:
-        lines, frame = self._summary()
-        return f"<p>{'<br>'.join(map(html.escape, lines))}</p>{frame.to_html()}"
+            notes.append("average precision and AUC use a sample of the pairs that rank low")
+        title = f"{counted(repeats, 'repeat')} with {counted(links, 'hidden link')}"
+        return View(title, columns, notes, names=self.metrics)
 
 
 def evaluate(
@@ -218,7 +206,7 @@ def evaluate_prediction(
 
     References
     ----------
-    $talaga
+    The manual: :doc:`/prediction`.
 
     Examples
     --------

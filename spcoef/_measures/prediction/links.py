@@ -1,6 +1,5 @@
 """`predict_links` and its record."""
 
-import html
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,6 +9,7 @@ import numpy as np
 from spcoef._base.aliases import Array, GraphLike, Labels, Memory, Seed
 from spcoef._base.arguments import one_of, warn, whole_number
 from spcoef._base.budget import require_memory
+from spcoef._base.display import FEW, View, counted, in_numpy
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.kinds import computed, is_dask
@@ -42,7 +42,6 @@ BASELINE = "degree_product"
 PREDICTORS = ("auto", *INDICES, BASELINE)
 # Peak bytes for each entry of a graph that a task holds whole: to search it, and to fit the blend.
 _SEARCH_BYTES, _FIT_BYTES = 24, 150
-_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,24 +108,14 @@ class Prediction(Record):
         """
         return super().to_frame(labels)
 
-    def _summary(self) -> tuple[list[str], "pd.DataFrame | None"]:
+    def _view(self) -> View:
         if is_dask(self.pairs):
-            return [f"Prediction: up to {self.k:,} pairs by {self._asked}, not yet computed"], None
-        count = self.pairs.shape[0]
-        few = min(count, _SHOWN)
-        head = replace(self, pairs=self.pairs[:few, :], scores=self.scores[:few])
-        title = f"Prediction: {count:,} pair{'s' * (count != 1)} by {self.metric}"
-        return [title, *self.notes], head.to_frame().reset_index() if count else None
-
-    def __repr__(self) -> str:
-        lines, head = self._summary()
-        table = [] if head is None else [head.to_string(index=False, float_format="{:.4g}".format)]
-        return "\n".join(["\n  ".join(lines), *table])
-
-    def _repr_html_(self) -> str:
-        lines, head = self._summary()
-        table = "" if head is None else head.to_html(index=False, float_format="{:.4g}".format)
-        return f"<p>{'<br>'.join(map(html.escape, lines))}</p>{table}"
+            return View(f"up to {counted(self.k, 'pair')} by {self._asked}, not yet computed")
+        pairs, scores = in_numpy(self.pairs), in_numpy(self.scores)
+        columns = self._name_columns({"source": pairs[:FEW, 0], "target": pairs[:FEW, 1]})
+        columns["score"] = [f"{score:.4g}" for score in scores[:FEW]]
+        title = f"{counted(len(pairs), 'pair')} by {self.metric}"
+        return View(title, columns, self.notes, rows=len(pairs))
 
 
 @dataclass(frozen=True)
@@ -231,7 +220,11 @@ def predict_links(
     ----------
     $talaga
 
-    I. A. Kovács and others, "Network-based prediction of protein interactions".
+    $kovacs
+
+    $zhou
+
+    The manual: :doc:`/prediction`.
 
     Examples
     --------

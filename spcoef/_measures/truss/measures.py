@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from spcoef._base.aliases import LEVELS, Array, GraphLike, Level, Matrix, Memory, RunOptions, Scalar
 from spcoef._base.arguments import one_of, whole_number
 from spcoef._base.csr import from_parts, offsets
+from spcoef._base.display import FEW, Displayed, View, counted, in_numpy, label, numbers
 from spcoef._base.docstrings import documented
 from spcoef._base.intake import Checked, intake
 from spcoef._base.records import RecordIndex
@@ -149,8 +150,8 @@ def truss_numbers(
         return g.by_edge([numbers])[0]
 
 
-@dataclass(frozen=True, eq=False)
-class Truss:
+@dataclass(frozen=True, eq=False, repr=False)
+class Truss(Displayed):
     """A connected k-truss.
 
     Attributes
@@ -168,6 +169,14 @@ class Truss:
     adjacency: Matrix
     k: int
     labels: np.ndarray | None = None
+
+    def _view(self) -> View:
+        size, columns = len(in_numpy(self.nodes)), {"node": numbers(self.nodes)}
+        if self.labels is not None:
+            columns["label"] = [label(name) for name in self.labels[:FEW]]
+        names = ", ".join(columns.get("label", columns["node"])[:3] + ["…"] * (size > 3))
+        title = f"k={self.k}, {counted(size, 'node')}"
+        return View(title, columns, rows=size, line=f"Truss({title}: {names})")
 
 
 def truss_links(

@@ -43,6 +43,8 @@ def truss_distribution(
 ) -> np.ndarray:
     """The share of links with each truss number, f(k).
 
+    f(k) is the number of links for which `truss_numbers` gives k, over the number of all links.
+
     Parameters
     ----------
     $A
@@ -53,6 +55,10 @@ def truss_distribution(
     -------
     numpy.ndarray
         Indexed by k, up to the largest.
+
+    References
+    ----------
+    $takaguchi
 
     Examples
     --------
@@ -78,6 +84,9 @@ def truss_joint_distribution(
 ) -> np.ndarray:
     """The share of links with each pair of cycle and flow truss numbers (Fig. 5).
 
+    Entry (a, b) is the number of links whose cycle truss number is a and whose flow truss number is
+    b, over the number of all links.
+
     Parameters
     ----------
     $A
@@ -87,6 +96,10 @@ def truss_joint_distribution(
     -------
     numpy.ndarray
         Its rows are cycle numbers and its columns flow numbers.
+
+    References
+    ----------
+    $takaguchi
 
     Examples
     --------
@@ -120,6 +133,9 @@ def truss_overlap(
     progress: Progress = False,
 ) -> float:
     """R: of the links above the median in cycle or flow truss number, the share above both (Eq. 3).
+
+    With C and F the sets of links strictly above each median, R is the size of C ∩ F over that of
+    C ∪ F.
 
     Parameters
     ----------
@@ -217,6 +233,10 @@ def truss_summary(
     A: GraphLike, *, threads: int | None = None, progress: Progress = False
 ) -> dict[str, float]:
     """A directed graph's row of the paper's Table S1, with its triangles of arcs and R.
+
+    The largest truss numbers are those of `truss_numbers`, and R is `truss_overlap`. Triangles are
+    sets of three arcs, and triples are the sets of three nodes that hold such a triangle, as in
+    `directed_triangles`. A link is mutual if its reverse is one too, so a mutual pair counts twice.
 
     Parameters
     ----------
