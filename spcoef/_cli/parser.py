@@ -10,6 +10,7 @@ from .flags import (
     convert_flags,
     motifs_flags,
     predict_flags,
+    report_flags,
     significance_flags,
     similar_flags,
     truss_flags,
@@ -23,6 +24,7 @@ _COMMANDS = (
     predict_flags,
     motifs_flags,
     convert_flags,
+    report_flags,
 )
 
 
