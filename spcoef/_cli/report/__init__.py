@@ -1,0 +1,1 @@
+"""The page of ``spcoef report``. Each part has a module, whose ``write`` adds it to a script."""

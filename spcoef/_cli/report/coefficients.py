@@ -1,0 +1,133 @@
+"""The coefficients of the whole graph, against its null model."""
+
+from typing import Any
+
+import numpy as np
+
+import spcoef
+from spcoef._base.kinds import computed
+from spcoef._measures.nulls.ensemble import rank_p_value
+from spcoef._measures.nulls.inference import NAMES
+
+from .digits import count, estimate, exact
+from .nulls import Null, Nulls
+from .plan import Plan
+from .script import Columns, Script
+
+_COLUMNS: Columns = {
+    "links": ("links alone", exact),
+    "weights": ("with weights", exact),
+    "ratio": ("times the null", estimate),
+    "dropped": ("null graphs without it", count),
+    "greater": ("p, high", estimate),
+    "less": ("p, low", estimate),
+}
+
+
+def _values(graph: str, weighted: bool) -> str:
+    options = ", weighted=True" * weighted
+    return f"spcoef.coefficients({graph}, level='graph'{options}).to_frame().iloc[0]"
+
+
+def _p_values(script: Script, seen: list[Any], null: Null, options: str) -> None:
+    """Both tails from the values that the calibration saw, of which the first is the graph's."""
+    observed, *others = np.array(seen).round(12) if options else np.array(seen)
+    values = np.array(others)
+    script.show(
+        "for side in 'greater', 'less':",
+        "    p = spcoef.significance(",
+        f"        net, level='graph', alternative=side, {null.keywords}{options}",
+        "    )",
+        "    whole[side] = p.similarity, p.complementarity",
+    )
+    for side, extreme in ("greater", values >= observed), ("less", values <= observed):
+        p = rank_p_value(extreme.sum(axis=0), np.isfinite(values).sum(axis=0))
+        script["whole"][side] = np.where(np.isnan(observed), np.nan, p)
+
+
+def _compare(script: Script, plan: Plan, null: Null, weighted: bool) -> None:
+    options, seen = ", weighted=True" * weighted, []
+    graph = "spcoef.symmetrize(A)" if plan.net.directed else "A"
+    script.run(f"measure = lambda A: spcoef.coefficients({graph}, level='graph'{options})")
+
+    def recorded(A: Any) -> Any:
+        found = script["measure"](A)
+        seen.append([getattr(found, name) for name in NAMES])
+        return found
+
+    result = spcoef.calibrate(
+        script["net"],
+        recorded,
+        model=null.model,
+        samples=null.samples,
+        rng=script.seed,
+        weighted=weighted,
+        full_output=True,
+        progress=script.progress,
+    )
+    model = repr(null.name) if null.rewires else "fitted"
+    script.show(
+        "null = spcoef.calibrate(",
+        f"    net, measure, model={model}, {null.keywords}{options}, full_output=True",
+        ")",
+        null=result,
+    )
+    script.run(
+        f"whole['{'weights' if weighted else 'links'}'] = pd.Series(null.observed)",
+        "whole['ratio'] = np.exp(pd.Series(null.value))",
+    )
+    if any(result.dropped[name] and result.observed[name] > 0 for name in NAMES):
+        script.run("whole['dropped'] = pd.Series(null.dropped)")
+    what = "The values with weights are" if weighted else "The values of the links alone are"
+    script.say(
+        f"{what if plan.weights else 'They are'} compared with {null.described}. The ratio is the "
+        "geometric mean of observed over null"
+        + ", without the null graphs whose value is 0 or undefined" * ("dropped" in script["whole"])
+        + "."
+    )
+    if null.rewires:
+        _p_values(script, seen, null, options)
+        script.say(
+            f"No p-value can be lower than {estimate(1 / (1 + null.samples))}. Each is one-sided, "
+            "and none is adjusted for the others."
+        )
+    else:
+        script.leave_out(
+            "P-values of the whole graph",
+            "The directed model lets the degrees vary, which lowers the ratio of a graph without "
+            "structure, so it is no test; --undirected tests without direction.",
+        )
+
+
+def _in_blocks(script: Script, plan: Plan) -> None:
+    """The graph's values and the nodes', in one pass over a store."""
+    script.show(f"nodes = spcoef.coefficients({plan.name})")
+    whole, nodes = computed(
+        plan.edges.adjacency,
+        spcoef.coefficients(plan.edges, level="graph"),
+        spcoef.coefficients(plan.edges),
+    )
+    script.show(f"whole['links'] = {_values(plan.name, False)}", nodes=nodes)
+    script["whole"]["links"] = whole.to_frame().iloc[0]
+
+
+def write(script: Script, plan: Plan, nulls: Nulls) -> None:
+    script.say(
+        "Similarity is the share of 2-paths that close into triangles, as when like links to like. "
+        "Complementarity is the share of 3-paths that close into 4-cycles without a diagonal, as "
+        "when different kinds fit together."
+        + " Both take a link either way as an edge." * plan.net.directed
+        + " A two-mode network has no triangles, so its similarity is 0." * plan.two_mode
+    )
+    script.run(f"whole = pd.DataFrame(index={list(NAMES)})")
+    if plan.lazy:
+        _in_blocks(script, plan)
+    if nulls.graph.samples:
+        _compare(script, plan, nulls.graph, nulls.weighted)
+    elif nulls.graph.missing:
+        script.leave_out("The whole graph against a null model", nulls.graph.missing)
+    for column in ["links", "weights"][: 1 + plan.weights]:
+        if column not in script["whole"]:
+            script.run(f"whole['{column}'] = {_values(plan.name, column == 'weights')}")
+    plain = {} if plan.weights else {"links": ("observed", exact)}
+    script.table("whole", "The whole graph. A dash is undefined.", "coefficient", _COLUMNS | plain)

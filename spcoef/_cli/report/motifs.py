@@ -1,0 +1,66 @@
+"""Motifs, or the triads of a directed network, against rewired graphs."""
+
+from spcoef._base.kinds import computed
+from spcoef._measures.motifs.triads import CONNECTED
+
+from .digits import count, estimate, like_error, z_score
+from .nulls import Null, Nulls
+from .plan import Plan
+from .script import Script, Table
+
+_WITHOUT_TRIANGLES = ["edge", "wedge", "path", "star", "cycle"]
+
+
+def _counts(script: Script, plan: Plan, options: str) -> None:
+    function = "triad_census" if plan.net.directed else "motif_counts"
+    counts = script.call("counts", function, "net" + options)
+    if plan.lazy:
+        script.show("counts = {name: int(value.compute()) for name, value in counts.items()}")
+        script.show(counts={k: int(v) for k, v in computed(plan.net.adjacency, counts)[0].items()})
+    if plan.net.directed:
+        script.run(f"counts = dict(list(counts.items())[-{len(CONNECTED)}:])  # the connected ones")
+    script.run("motifs = pd.DataFrame({'observed': pd.Series(counts, dtype=object)})")
+    script.table("motifs", "Exact counts", "motif", {"observed": ("copies", count)})
+    script.figure("motif_estimates", "counts", "The copies of each motif")
+
+
+def _tests(script: Script, null: Null, options: str) -> None:
+    script.call("scores", "motif_significance", f"net, {null.keywords}{options}", model=null.model)
+    script.run("motifs = scores.to_frame()")
+    script.say(
+        f"The counts are compared with {null.described}. The p-values test for many copies, and "
+        "are not adjusted for the number of motifs. A count that is the same in every graph has "
+        "no z-score."
+    )
+    rows = [
+        [name, count(m.observed), *(like_error(x, m.std) for x in (m.mean, m.std))]
+        + [z_score(m.z), estimate(m.p)]
+        for name, m in script["scores"].items()
+    ]
+    keys = ["observed", "mean", "std", "z", "p"]
+    heads = ["motif", "copies", "null mean", "null deviation", "z", "p, high"]
+    script.parts[-1].blocks.append(Table("motifs", "Counts against the null", keys, heads, rows))
+    script.figure("motif_significance", "scores", "The significance profile", width=8.5)
+
+
+def write(script: Script, plan: Plan, nulls: Nulls) -> None:
+    if plan.complete:
+        script.leave_out("Motifs", "In a complete network they follow from the number of nodes.")
+        return
+    directed = plan.net.directed
+    script.say(
+        (
+            "These are the 13 connected triads. A code gives a triple’s mutual, one-way and "
+            "unlinked pairs, and then a letter for down, up, cyclic or transitive."
+            if directed
+            else "Every copy of a motif counts, also where its nodes have further links."
+        )
+        + " Weights play no part." * plan.weights
+    )
+    options = f", motifs={_WITHOUT_TRIANGLES}" * (plan.two_mode and not directed)
+    if nulls.motifs.samples:
+        _tests(script, nulls.motifs, options)
+        return
+    if nulls.motifs.missing:
+        script.leave_out("Motifs against a null model", nulls.motifs.missing)
+    _counts(script, plan, options)

@@ -1,0 +1,107 @@
+"""Read and prepare the network, and say how."""
+
+from argparse import Namespace
+from dataclasses import fields, replace
+
+import numpy as np
+
+from spcoef._base.kinds import is_dask
+from spcoef._io.listing import Options
+from spcoef._io.reading import load
+
+from ..running import reading_options
+from .digits import count, counted, exact
+from .plan import MOST_LOADED, Plan
+from .script import Script, Table
+
+_DENSE = 0.5
+_THRESHOLD = "keep only the strongest links, and report on those"
+
+
+def _stored_entries(path: str) -> int:
+    from spcoef._io.store.layout import Place
+    from spcoef._io.store.reading import Stored
+
+    return int(Stored.open(Place.of(path, None))._vector("indices").array().shape[0])
+
+
+def _read(script: Script, args: Namespace) -> Plan:
+    options = reading_options(args)
+    if args.weight is None:
+        options = replace(options, weight=args.weighted)
+    # A default of 0 must not be taken for False, nor the reverse: `source=0` names a column.
+    given = [(f.name, getattr(options, f.name), f.default) for f in fields(Options)]
+    keywords = [f"{k}={v!r}" for k, v, default in given if k != "notes" and v is not default]
+    net = load(args.file, options)
+    call = ", ".join([repr(args.file), *keywords])
+    script.show("import numpy as np", "import pandas as pd", "import spcoef", "")
+    script.show(f"seed = {script.seed}", f"net = spcoef.read({call})", net=net)
+    links = 0
+    if not is_dask(net.adjacency):
+        script.run("net = spcoef.prepare(net)")
+    elif (links := _stored_entries(args.file)) <= MOST_LOADED:
+        script.run(
+            f"net = spcoef.prepare(net.adjacency.compute(), labels=net, directed={net.directed})"
+        )
+    if net.directed:
+        script.run("edges = spcoef.prepare(spcoef.symmetrize(net))  # a link either way is an edge")
+    script.parts[-1].notes += map(script.with_flags, net.notes)
+    net = script["net"]
+    if not is_dask(net.adjacency):
+        links = net.adjacency.nnz // (1 if net.directed else 2)
+    if args.weighted is False:  # a store has its weights in any case
+        net = replace(net, weighted=False)
+    return Plan(net, script["edges"] if net.directed else net, links, args.samples)
+
+
+def _weights(script: Script, plan: Plan) -> str:
+    if not plan.net.weighted or not plan.links:
+        return "none read"
+    if plan.lazy:
+        script.leave_out(
+            "Weighted coefficients",
+            "The store is too large to load. `spcoef coefficients --weighted` gives them.",
+        )
+        return "not used"
+    data = plan.net.adjacency.data
+    span = f"from {data.min():.3g} to {data.max():.3g}"
+    if (bad := np.count_nonzero(~((data > 0) & np.isfinite(data)))) > 0:
+        script.leave_out(
+            "Weighted coefficients",
+            f"They need positive weights, and the weight is negative or unusable on "
+            f"{counted(bad // (1 if plan.net.directed else 2), 'link')}. Every link counts alike "
+            "here, whatever its sign. Drop the negative links, or take absolute values.",
+        )
+    return span if plan.weights else f"{span}; not used"
+
+
+def write(script: Script, args: Namespace) -> Plan:
+    plan = _read(script, args)
+    net = plan.net
+    kind = f"{'' if net.directed else 'un'}directed, {'two' if plan.two_mode else 'one'}-mode"
+    facts = {"kind": kind, "nodes": count(len(net.labels))}
+    if net.modes is not None:
+        facts["nodes"] += " ({:,} in mode 0, {:,} in mode 1)".format(
+            *np.bincount(net.modes, minlength=2)
+        )
+    if plan.lazy:
+        facts["stored entries"] = count(plan.links)
+    else:
+        facts["links" if net.directed else "edges"] = count(plan.links)
+        facts["nodes without a link"] = count(len(net.labels) - plan.linked)
+        facts["share of pairs linked, among the others"] = exact(plan.density)
+    facts["weights"] = _weights(script, plan)
+    facts["dropped"] = f"{counted(net.loops, 'loop')}, {counted(net.repeats, 'repeat')}"
+    script.parts[-1].blocks.append(Table("", "", [], [], list(map(list, facts.items()))))
+    if plan.complete and plan.linked > 2:
+        script.say(
+            "The network is complete: every possible link is there, so the links show no "
+            "structure, and weights do not change which paths are closed. If this is a matrix of "
+            f"correlations or distances, {_THRESHOLD}."
+        )
+    elif not plan.no_null and plan.density > _DENSE:
+        script.say(
+            "Most pairs are linked, which by itself closes most paths. If this is a matrix of "
+            f"correlations or distances, {_THRESHOLD}."
+        )
+    return plan

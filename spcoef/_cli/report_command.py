@@ -1,0 +1,57 @@
+"""``spcoef report``."""
+
+import os
+import secrets
+from argparse import Namespace
+from pathlib import Path
+
+from spcoef._base.arguments import whole_number
+from spcoef._io.reading import is_store
+
+from .output import _replacing, say
+from .report import coefficients, motifs, nodes, nulls, reading, trusses
+from .report.page import render
+from .report.plan import LEAST_SAMPLES
+from .report.script import Script
+from .running import scheduling, shows_progress
+
+
+def _check_target(args: Namespace) -> None:
+    path = Path(name := args.output)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"{name} must end in .html")
+    if path.is_dir() or not os.access(path.parent, os.W_OK) or not path.parent.is_dir():
+        raise ValueError(f"{name} cannot be written: it needs a writable folder that exists")
+    if path.resolve() == Path(args.file).resolve():
+        raise ValueError(f"{name} is the input; name another output")
+
+
+def run(args: Namespace) -> None:
+    _check_target(args)
+    if args.samples is not None:
+        whole_number("samples", args.samples, least=LEAST_SAMPLES)
+    if args.weighted is False and args.weight is not None:
+        raise ValueError("--weight names weights, and --no-weighted ignores them; drop one")
+    seed = secrets.randbelow(10**9) if args.seed is None else whole_number("seed", args.seed)
+    script = Script(seed, args.with_flags, shows_progress(args))
+    with scheduling(args, is_store(args.file)):
+        with script.part("reading", "How the file was read"):
+            plan = reading.write(script, args)
+        say(args, f"{args.file}: {plan.size}", *(f"  {n}" for n in script.parts[0].notes), "")
+        say(args, f"seed: {seed}")
+        if plan.links:
+            with script.part("coefficients", "Similarity and complementarity"):
+                models = nulls.prepared(script, plan)
+                coefficients.write(script, plan, models)
+            with script.part("nodes", "The most similar and most complementary nodes"):
+                nodes.write(script, plan, models)
+            with script.part("trusses", "Trusses"):
+                trusses.write(script, plan)
+            with script.part("motifs", "Motifs"):
+                motifs.write(script, plan, models)
+        else:
+            script.leave_out("Coefficients, nodes, trusses and motifs", "The network has no links.")
+    with _replacing(args.output) as draft:
+        draft.write_text(render(args.file, plan.size, script), encoding="utf-8")
+    say(args, *(f"left out: {what}. {why}" for what, why in script.left_out))
+    say(args, f"wrote {args.output}")
