@@ -184,7 +184,7 @@ def test_labels_and_file_names_stay_text(monkeypatch):
     monkeypatch.setattr(Script, "figure", DRAW)
     names = ["<script>alert(1)</script>", '"><img src=x>', "$\\frac{$", "&amp; 猫", "a\x1b\u202eb"]
     file = "a'&amp;.csv" if os.name == "nt" else "<b>'\"&amp;\n.csv"
-    page = report(saved(nx.Graph([*nx.complete_graph(names[:4]).edges, names[3:]]), name=file))
+    page = report(saved(nx.Graph([*nx.complete_graph(names).edges, (names[0], "z")]), name=file))
     assert {row[0] for row in page.tables["similar"][1][1:]} >= {*names[:4], "a\\x1b\\u202eb"}
     assert page.texts["h1"] == [file.replace("\n", "\\n")]
     assert not any("figure" in what for what in page.left_out)

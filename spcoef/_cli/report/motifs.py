@@ -1,6 +1,7 @@
 """Motifs, or the triads of a directed network, against rewired graphs."""
 
 from spcoef._base.kinds import computed
+from spcoef._measures.motifs.enrichment import MotifSignificance
 from spcoef._measures.motifs.triads import CONNECTED
 
 from .digits import count, estimate, like_error, z_score
@@ -24,6 +25,11 @@ def _counts(script: Script, plan: Plan, options: str) -> None:
     script.figure("motif_estimates", "counts", "The copies of each motif")
 
 
+def _cells(found: MotifSignificance) -> list[str]:
+    null = (like_error(value, found.std) for value in (found.mean, found.std))
+    return [count(found.observed), *null, z_score(found.z), estimate(found.p)]
+
+
 def _tests(script: Script, null: Null, options: str) -> None:
     script.call("scores", "motif_significance", f"net, {null.keywords}{options}", model=null.model)
     script.run("motifs = scores.to_frame()")
@@ -32,11 +38,7 @@ def _tests(script: Script, null: Null, options: str) -> None:
         "are not adjusted for the number of motifs. A count that is the same in every graph has "
         "no z-score."
     )
-    rows = [
-        [name, count(m.observed), *(like_error(x, m.std) for x in (m.mean, m.std))]
-        + [z_score(m.z), estimate(m.p)]
-        for name, m in script["scores"].items()
-    ]
+    rows = [[name, *_cells(found)] for name, found in script["scores"].items()]
     keys = ["observed", "mean", "std", "z", "p"]
     heads = ["motif", "copies", "null mean", "null deviation", "z", "p, high"]
     script.parts[-1].blocks.append(Table("motifs", "Counts against the null", keys, heads, rows))

@@ -153,7 +153,8 @@ def prepared(script: Script, plan: Plan) -> Nulls:
     """The library's own default for each comparison, with as many samples as the size allows."""
     if plan.no_null:
         script.leave_out("Null models and p-values", plan.no_null)
-        return Nulls(*[Null(missing="")] * 3)
+        none = Null(missing="")
+        return Nulls(none, none, none)
     net, fitted = plan.net, None
     if plan.weights and (fitted := _weighted_fit(script, plan)).model is None:
         why = f"{fitted.missing} The null models are given the links alone."

@@ -65,7 +65,7 @@ def _weights(script: Script, plan: Plan) -> str:
         return "not used"
     data = plan.net.adjacency.data
     span = f"from {data.min():.3g} to {data.max():.3g}"
-    if (bad := np.count_nonzero(~((data > 0) & np.isfinite(data)))) > 0:
+    if (bad := int(np.count_nonzero(~((data > 0) & np.isfinite(data))))) > 0:
         script.leave_out(
             "Weighted coefficients",
             f"They need positive weights, and the weight is negative or unusable on "

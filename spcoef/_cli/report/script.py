@@ -63,12 +63,12 @@ class Script:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             # The first is among the notes, and the others are no matter of the network's.
-            for kind in UnicodeWarning, DeprecationWarning, FutureWarning, ResourceWarning:
-                warnings.simplefilter("ignore", kind)
+            for other in UnicodeWarning, DeprecationWarning, FutureWarning, ResourceWarning:
+                warnings.simplefilter("ignore", other)
             yield
         for message, kind in dict.fromkeys((str(w.message), w.category) for w in caught):
             part.warnings.append(self.with_flags(message))
-            warnings.warn(message, kind, stacklevel=1)
+            warnings.showwarning(message, kind, __file__, 0)
 
     def say(self, text: str) -> None:
         self.parts[-1].blocks.append(text)
