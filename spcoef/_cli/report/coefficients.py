@@ -115,7 +115,7 @@ def write(script: Script, plan: Plan, nulls: Nulls) -> None:
     script.say(
         "Similarity is the share of 2-paths that close into triangles, as when like links to like. "
         "Complementarity is the share of 3-paths that close into 4-cycles without a diagonal, as "
-        "when different kinds fit together."
+        "when different kinds fit together. A dash stands for an undefined value."
         + " Both take a link either way as an edge." * plan.net.directed
         + " A two-mode network has no triangles, so its similarity is 0." * plan.two_mode
     )
@@ -129,5 +129,7 @@ def write(script: Script, plan: Plan, nulls: Nulls) -> None:
     for column in ["links", "weights"][: 1 + plan.weights]:
         if column not in script["whole"]:
             script.run(f"whole['{column}'] = {_values(plan.name, column == 'weights')}")
-    plain = {} if plan.weights else {"links": ("observed", exact)}
-    script.table("whole", "The whole graph. A dash is undefined.", "coefficient", _COLUMNS | plain)
+    columns = _COLUMNS if plan.weights else _COLUMNS | {"links": ("observed", exact)}
+    if not nulls.weighted:  # the value that is compared stands next to its ratio
+        columns = {"weights": columns["weights"]} | columns
+    script.table("whole", "The whole graph", "coefficient", columns)

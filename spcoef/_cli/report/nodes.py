@@ -47,13 +47,16 @@ def write(script: Script, plan: Plan, nulls: Nulls) -> None:
         script.run(f"table['degree'] = np.diff({plan.name}.adjacency.indptr)")
     script.say(
         "A node’s coefficients are the same shares, of the paths that start at it or next to it."
-        + " Of equal nodes, those with more edges come first." * (not plan.lazy)
         + (" The values use the weights." if weighted else " Weights play no part." * plan.weights)
     )
     if nulls.nodes.samples:
         _test(script, nulls.nodes, options, names)
     elif nulls.nodes.missing:
         script.leave_out("P-values of the nodes", nulls.nodes.missing)
+    script.say(
+        "The highest values follow, whether or not they are significant."
+        + " Of equal nodes, those with more edges come first." * (not plan.lazy)
+    )
     ranked = False
     for name in names:
         kind, order = _ADJECTIVES[name], [name, "degree"][: 2 - plan.lazy]
