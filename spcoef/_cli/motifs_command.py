@@ -11,6 +11,7 @@ from spcoef._base.kinds import computed
 from spcoef._measures.motifs.counts import motif_counts
 from spcoef._measures.motifs.enrichment import motif_significance
 from spcoef._measures.motifs.estimation import MotifEstimate, estimate_motifs
+from spcoef.plot._digits import rounded
 
 from .orbit_table import run_orbits
 from .output import figure, say, shown, write_table
@@ -22,6 +23,17 @@ _TEST_FLAGS = {"samples": "samples", "alternative": "alternative", "model": "mod
 def _write(args: Namespace, table: pd.DataFrame) -> None:
     # Counts past 64 bits stay exact as text.
     write_table(args, table.astype({name: str for name in table if table[name].dtype == object}))
+
+
+def _to_their_errors(table: pd.DataFrame, error: str, *columns: str) -> pd.DataFrame:
+    """For the summary: these columns and their error, without the digits that are noise."""
+    texts = {
+        name: [
+            rounded(x, e) if x == x else "-" for x, e in zip(table[name], table[error], strict=True)
+        ]
+        for name in (*columns, error)
+    }
+    return table.assign(observed=[f"{count:,}" for count in table["observed"]], **texts)
 
 
 def _test(args: Namespace, given: list[str]) -> None:
@@ -47,7 +59,8 @@ def _test(args: Namespace, given: list[str]) -> None:
     if args.plot:
         with figure(args) as (ax,):
             plot.motif_significance(results, ax=ax)
-    formats = {"p": "{:.3g}".format, "profile": "{:.2f}".format}
+    formats = {"p": "{:.2g}".format, "profile": "{:.2f}".format}
+    table = _to_their_errors(table, "std", "mean")
     say(args, shown(table, len(table), float_format="{:,.1f}".format, formatters=formats))
     side = "few" if args.alternative == "less" else "many"
     say(args, f"p tests for {side} copies, and is not adjusted for the number of motifs")
@@ -101,6 +114,8 @@ def run(args: Namespace) -> None:
     if args.plot:
         with figure(args) as (ax,):
             plot.motif_estimates(results, ax=ax)
-    say(args, shown(table, len(table), float_format="{:,.1f}".format))
+    estimates = "scaled", "corrected", "lower", "upper"
+    summary = _to_their_errors(table, "standard_error", *estimates) if estimating else table
+    say(args, shown(summary, len(table)))
     if estimating and (table["corrected"] < 0).any():
         say(args, "a negative estimate means that false links alone can explain the observed count")

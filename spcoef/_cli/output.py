@@ -115,13 +115,31 @@ def write_table(args: Namespace, table: pd.DataFrame) -> None:
 @contextlib.contextmanager
 def figure(args: Namespace, panels: int = 1) -> Iterator[Any]:
     """Axes to draw on, which are saved to ``--plot`` afterwards."""
-    from matplotlib.figure import Figure
+    import warnings
 
-    rows = 2 if panels == 4 else 1
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+    from matplotlib.text import Text
+
+    from spcoef.plot._lettering import fonts_for
+
+    rows, kind = 2 if panels == 4 else 1, Path(args.plot).suffix[1:].lower()
     canvas = Figure(figsize=(6 * panels / rows, 4.8 * rows), layout="constrained")
-    yield canvas.subplots(rows, panels // rows, squeeze=False).ravel()
-    with _replacing(args.plot) as draft:
-        canvas.savefig(draft, dpi=130, format=Path(args.plot).suffix[1:].lower())
+    with warnings.catch_warnings():
+        # Matplotlib would warn of each letter.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield canvas.subplots(rows, panels // rows, squeeze=False).ravel()
+        texts = canvas.findobj(Text)
+        _, missing = fonts_for([text.get_text() for text in texts])
+        for text in texts:
+            text.set_fontfamily(fonts_for([text.get_text()])[0])
+        # Journals refuse Type 3 fonts. A browser may have letters that Matplotlib lacks.
+        fonts: Any = {"pdf.fonttype": 42, "svg.fonttype": "none" if missing else "path"}
+        with _replacing(args.plot) as draft, rc_context(fonts):
+            canvas.savefig(draft, dpi=200, format=kind)
+    if missing and kind != "svg":
+        letters = "".join(sorted(missing)[:5])
+        say(args, f"the figure lacks letters such as {letters}: install a font, or draw an .svg")
 
 
 def is_spread(output: str | None) -> bool:

@@ -1,5 +1,6 @@
 """What all figures share."""
 
+import unicodedata
 from collections.abc import Mapping
 from typing import Any, TypeGuard
 
@@ -19,6 +20,13 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = COLORS = (
     "#56B4E9",
     "#777777",
 )
+# Series differ in shape too, for print without colour.
+MARKERS = "o", "^", "s", "D", "v", "P", "X"
+# Darker means more, with or without colour vision.
+DENSITY = "viridis_r"
+# More points than this are drawn small, and as pixels in a PDF or SVG file.
+_MANY_POINTS = 2000
+_LONGEST_NAME = 28
 
 
 def axes_for(ax: Any) -> Any:
@@ -28,8 +36,31 @@ def axes_for(ax: Any) -> Any:
 
 
 def literal(label: Any) -> str:
-    """Matplotlib would read text between dollar signs as a formula."""
-    return str(label).replace("$", r"\$")
+    """A label as one short line. A long one loses its middle, since names often differ at the end.
+
+    Matplotlib would read text between dollar signs as a formula.
+    """
+    text = unicodedata.normalize("NFC", str(label))
+    text = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
+    if len(text) > _LONGEST_NAME:
+        text = f"{text[: _LONGEST_NAME - 10]}…{text[-9:]}"
+    return text.replace("$", r"\$")
+
+
+def dots(count: int) -> dict[str, Any]:
+    """The style of a scatter plot with so many points."""
+    many = count > _MANY_POINTS
+    return {"s": 6 if many else 26, "alpha": 0.65, "linewidths": 0, "rasterized": many}
+
+
+def legend_above(ax: Any) -> None:
+    """A legend that hides no data."""
+    legend = ax.legend(
+        ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=9
+    )
+    for key in legend.legend_handles:
+        if hasattr(key, "set_sizes"):
+            key.set_sizes([26])
 
 
 def is_graph(value: Any) -> TypeGuard[Network | GraphObject]:

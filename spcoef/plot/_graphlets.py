@@ -56,7 +56,7 @@ def _values(counts: Any, level: Any) -> tuple[np.ndarray, str]:
 
 
 def _short(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= value < 1e6 else f"{value:.3g}"
+    return f"{value:,.0f}" if 100 <= value < 1e6 else f"{value:.3g}".replace("e+0", "e")
 
 
 def _draw(ax: "Axes", name: str, level: str, places: np.ndarray) -> list[int]:
@@ -91,6 +91,12 @@ def graphlet_orbits(
     level : {"node", "edge"}, optional
         The default is that of `counts`, and otherwise "node".
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.plot.graphlet_orbits(nx.karate_club_graph()).get_title()
+    'node orbits, with the mean count of each'
     """
     levels = list(ORBITS) if level is None else [one_of("level", level, ORBITS)]
     values, what = (None, "") if counts is None else _values(counts, level)

@@ -16,7 +16,8 @@ from spcoef._measures.motifs.shapes import DIRECTED, UNDIRECTED, Motif, size
 from spcoef._measures.motifs.triads import Triad
 from spcoef._measures.preparation import prepare
 
-from ._canvas import BLUE, GREY, ORANGE, axes_for, is_graph
+from ._canvas import BLUE, GREY, ORANGE, axes_for, is_graph, legend_above
+from ._digits import rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,6 +74,13 @@ def motif_estimates(
     estimates : mapping or Network
         From `spcoef.estimate_motifs` or `spcoef.motif_counts`, or a network to count in.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> estimates = spcoef.estimate_motifs(nx.karate_club_graph(), 100)
+    >>> spcoef.plot.motif_estimates(estimates).get_xlabel()
+    'copies'
     """
     found: Any = motif_counts(prepare(estimates)) if is_graph(estimates) else estimates
     ax, values, rows = axes_for(ax), list(found.values()), np.arange(len(found))
@@ -87,7 +95,7 @@ def motif_estimates(
         ax.plot(observed, rows, "|", color=GREY, ms=10, label="observed")
         if "dashed" in styles:
             ax.plot([], [], "--", color=BLUE, label="too little data to trust")
-        ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
+        legend_above(ax)
     else:
         ax.plot(shown := np.array(values, float), rows, "o", color=BLUE)
     # Counts can be zero, which a plain logarithmic axis would hide.
@@ -103,9 +111,7 @@ def motif_estimates(
 def _against(record: MotifSignificance) -> str:
     if np.isnan(record.z):
         return f"{record.observed:,} in every graph"
-    # The mean goes as far as the deviation's second digit.
-    digits = 1 - int(np.floor(np.log10(max(record.std, 1))))
-    mean, std = (f"{round(x, digits):,.{max(digits, 0)}f}" for x in (record.mean, record.std))
+    mean, std = (rounded(x, record.std) for x in (record.mean, record.std))
     return f"{record.observed:,} vs {mean} ± {std}"
 
 
@@ -122,17 +128,25 @@ def motif_significance(
     result : mapping or Network
         From `spcoef.motif_significance`, or a network to test with the seed 0.
     alpha : float
-        Motifs whose p-value is at most this are coloured.
+        Motifs whose p-value is at most this have filled bars.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> result = spcoef.motif_significance(nx.karate_club_graph(), samples=50, rng=0)
+    >>> spcoef.plot.motif_significance(result).get_xlabel()
+    'profile (normalized z-score)'
     """
     alpha = fraction("alpha", alpha, strict=True)
     found: Any = result
     if is_graph(result):
         found = enrichment.motif_significance(prepare(result), rng=0)
     ax, records = axes_for(ax), list(found.values())
-    for passes, color, label in (True, BLUE, f"p ≤ {alpha:g}"), (False, GREY, f"p > {alpha:g}"):
+    for passes, color, label in (True, BLUE, f"p ≤ {alpha:g}"), (False, "white", f"p > {alpha:g}"):
         if rows := [k for k, record in enumerate(records) if (record.p <= alpha) == passes]:
-            ax.barh(rows, [records[k].profile for k in rows], 0.6, color=color, label=label)
+            widths = [records[k].profile for k in rows]
+            ax.barh(rows, widths, 0.6, color=color, edgecolor=BLUE if passes else GREY, label=label)
     ax.axvline(0, color="0.2", lw=0.8)
     ax.set(xlabel="profile (normalized z-score)", xlim=(-1.3, 1.05), xticks=[-1, -0.5, 0, 0.5, 1])
     _one_row_each(list(found), ax)
@@ -143,7 +157,7 @@ def motif_significance(
     counts.tick_params(length=0, labelsize=8)
     counts.set_ylabel("copies, against the null mean ± deviation", fontsize=9)
     if records:
-        ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
+        legend_above(ax)
     return ax
 
 
@@ -155,6 +169,12 @@ def motif(name: Motif | Triad, *, ax: "Axes | None" = None) -> "Axes":
     name : str
         As in `spcoef.motif_counts` or `spcoef.triad_census`.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import spcoef
+    >>> spcoef.plot.motif("diamond").get_title()
+    'diamond'
     """
     _draw_motif(one_of("name", name, _LINKS), ax := axes_for(ax), 1)
     ax.set_title(name)

@@ -13,14 +13,23 @@ from spcoef._measures.nulls.calibration import DegreeProfile
 from spcoef._measures.nulls.inference import NAMES, Comparison, Significance
 from spcoef._measures.preparation import prepare
 
-from ._canvas import BLUE, GREEN, GREY, ORANGE, axes_for, is_graph, literal
+from ._canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    MARKERS,
+    ORANGE,
+    axes_for,
+    dots,
+    is_graph,
+    legend_above,
+    literal,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_NAMED = 5
-# More points than this are drawn small, and as pixels in a PDF or SVG file.
-_MANY_POINTS = 2000
 
 
 def _degree_axis(ax: "Axes") -> None:
@@ -44,6 +53,13 @@ def degree_profile(
         From `spcoef.degree_profile`, or a network to profile with the seed 0.
     coefficient : {"similarity", "complementarity"}
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> profile = spcoef.degree_profile(nx.karate_club_graph(), samples=20, rng=0)
+    >>> spcoef.plot.degree_profile(profile, "complementarity").get_ylabel()
+    'mean coefficient'
     """
     prefixes = {"similarity": "t", "complementarity": "q"}
     prefix, ax = prefixes[one_of("coefficient", coefficient, prefixes)], axes_for(ax)
@@ -53,14 +69,17 @@ def degree_profile(
         curves: list[tuple[str, Any, str]] = [(name, slice(None), name) for name in names]
     else:
         curves = [(coefficient, found.mode == k, f"{coefficient}, mode {k}") for k in (0, 1)]
-    for (name, bins, label), color in zip(curves, (BLUE, ORANGE, GREEN), strict=False):
+    for (name, bins, label), color, marker in zip(
+        curves, (BLUE, ORANGE, GREEN), MARKERS, strict=False
+    ):
         style: Any = {"lw": 2.5 if name == coefficient else 1.2, "color": color}
-        ax.plot(found.degree[bins], found.observed[name][bins], "o-", ms=4, label=label, **style)
-        ax.plot(found.degree[bins], found.null[name][bins], "--", **style)
-    ax.plot([], [], "--", color=GREY, label="null model")
+        degrees = found.degree[bins]
+        ax.plot(degrees, found.observed[name][bins], marker=marker, label=label, **style)
+        ax.plot(degrees, found.null[name][bins], "--", marker=marker, mfc="white", ms=5, **style)
+    ax.plot([], [], "o--", color=GREY, mfc="white", ms=5, label="null model")
     _degree_axis(ax)
     ax.set(xlabel="degree (start of bin)", ylabel="mean coefficient")
-    ax.legend(frameon=False)
+    legend_above(ax)
     return ax
 
 
@@ -84,27 +103,6 @@ def _null_means(seen: Comparison, k: int, modes: np.ndarray | None, ax: "Axes") 
         ax.plot(x, y, style, color=ORANGE, lw=2, label=label)
 
 
-def _name_points(x: np.ndarray, y: np.ndarray, order: np.ndarray, names: Any, ax: "Axes") -> None:
-    """Name the first few points whose names do not run into each other."""
-    ax.autoscale_view()
-    places, taken = (ax.transScale + ax.transLimits).transform(np.column_stack([x, y])), list[int]()
-    for item in order[: 20 * _MOST_NAMED]:
-        if (
-            len(taken) < _MOST_NAMED
-            and (abs(places[taken] - places[item]) > (0.25, 0.05)).any(1).all()
-        ):
-            taken.append(item)
-            left = places[item, 0] > 0.7
-            ax.annotate(
-                literal(names[item])[:24],
-                (x[item], y[item]),
-                (-4 if left else 4, 3),
-                textcoords="offset points",
-                ha="right" if left else "left",
-                fontsize=8,
-            )
-
-
 def significance(
     result: Significance[Any] | Network | GraphObject,
     coefficient: Literal["similarity", "complementarity"] = "similarity",
@@ -125,6 +123,13 @@ def significance(
     labels : sequence or Network, optional
         A name for each node. The default is the labels of the tested `Network`, or the positions.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> result = spcoef.significance(spcoef.prepare(nx.les_miserables_graph()), rng=0)
+    >>> spcoef.plot.significance(result).get_xlabel()
+    'degree'
     """
     k = NAMES.index(one_of("coefficient", coefficient, NAMES))
     record: Any = inference.significance(prepare(result), rng=0) if is_graph(result) else result
@@ -138,22 +143,23 @@ def significance(
         _whole_graph(seen, k, p[0], ax)
         return ax
     x, y, found = seen.degrees, seen.observed[k], p <= seen.alpha
-    side, many = "high" if seen.alternative == "greater" else "low", len(x) > _MANY_POINTS
-    style: Any = {"s": 6 if many else 26, "alpha": 0.6, "linewidths": 0, "rasterized": many}
-    for chosen, color, label in (
-        (p > seen.alpha, GREY, "not significant"),
-        (found, BLUE, f"significantly {side} at {seen.alpha:g}"),
+    side = "high" if seen.alternative == "greater" else "low"
+    for chosen, color, marker, label in (
+        (p > seen.alpha, "0.65", "o", "not significant"),
+        (found, BLUE, "^" if side == "high" else "v", f"significantly {side} at {seen.alpha:g}"),
     ):
-        ax.scatter(x[chosen], y[chosen], color=color, label=f"{label} ({chosen.sum():,})", **style)
+        style = {"color": color, "marker": marker, **dots(len(x))}
+        ax.scatter(x[chosen], y[chosen], label=f"{label} ({chosen.sum():,})", **style)
     _null_means(seen, k, seen.modes if level == "node" else None, ax)
     if (x > 0).any():
         _degree_axis(ax)
     if level == "node" and found.any():
+        from ._lettering import name_points
+
         names = record._index.labels if labels is None else as_labels(labels, len(x))
         gaps = np.abs(y - seen.null_mean[k]) / np.maximum(seen.null_std[k], 1e-12)
-        order, names = np.argsort(-gaps[found]), np.arange(len(x)) if names is None else names
-        _name_points(x[found], y[found], order, names[found], ax)
+        furthest = np.flatnonzero(found)[np.argsort(-gaps[found], kind="stable")[:_MOST_NAMED]]
+        name_points(ax, x, y, {i: literal(i if names is None else names[i]) for i in furthest})
     ax.set_xlabel("degree" if level == "node" else "sum of the edge's two degrees")
-    legend: Any = {"frameon": False, "fontsize": 9, "markerscale": 1 + many}
-    ax.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), **legend)
+    legend_above(ax)
     return ax

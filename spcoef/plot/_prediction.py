@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from spcoef._base.aliases import GraphLike, Seed
 
-from ._canvas import COLORS, GREY, axes_for
+from ._canvas import COLORS, GREY, MARKERS, axes_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,8 +20,8 @@ def precision_at_k(
 ) -> "Axes":
     """The share of hidden links among the first k predictions of each metric.
 
-    A line is the mean over the repeats, and its band the standard error of that mean. A dot marks
-    the k of the evaluation's table.
+    A line is the mean over the repeats, and its band the standard error of that mean. A marker
+    stands at the k of the evaluation's table.
 
     Parameters
     ----------
@@ -30,6 +30,13 @@ def precision_at_k(
     rng : int or numpy.random.Generator, optional
         For a graph, picks the links to hide.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> evaluation = spcoef.evaluate_prediction(nx.karate_club_graph(), repeats=3, rng=0)
+    >>> spcoef.plot.precision_at_k(evaluation).get_xlabel()
+    'predictions, k'
     """
     from spcoef._measures.prediction.evaluation import PredictionEvaluation, evaluate_prediction
     from spcoef._measures.prediction.links import BASELINE
@@ -41,9 +48,12 @@ def precision_at_k(
     marked = [ks.tolist().index(evaluation.k)]
     for i, (metric, curves) in enumerate(evaluation.curves.items()):
         turn, place = divmod(i, len(_COLORS))
-        color, dashes = (GREY, "--") if metric == BASELINE else (_COLORS[place], _DASHES[turn])
+        color, dashes = _COLORS[place], _DASHES[(turn + place) % len(_DASHES)]
+        if metric == BASELINE:
+            color, dashes = GREY, "--"
         mean, label = curves.mean(axis=0), metric.replace("_", " ")
-        ax.plot(ks, mean, color=color, ls=dashes, marker="o", ms=4, markevery=marked, label=label)
+        marker = MARKERS[i % len(MARKERS)]
+        ax.plot(ks, mean, color=color, ls=dashes, marker=marker, markevery=marked, label=label)
         if repeats > 1:
             error = curves.std(axis=0, ddof=1) / repeats**0.5
             band = (mean - error).clip(0), (mean + error).clip(max=1)
@@ -55,5 +65,5 @@ def precision_at_k(
     ax.xaxis.set_major_formatter("{x:,.0f}")
     ax.tick_params(which="minor", labelbottom=False)
     ax.set(xlim=(1, ks[-1]))
-    ax.legend(ncols=1 + len(evaluation.curves) // 8, fontsize="small")
+    ax.legend(ncols=1 + len(evaluation.curves) // 8, fontsize="small", handlelength=3.5)
     return ax

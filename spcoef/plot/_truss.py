@@ -1,6 +1,7 @@
 """Figures of trusses and truss numbers."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,18 +9,19 @@ from numpy.typing import ArrayLike
 
 from spcoef._base.aliases import GraphObject, Labels
 from spcoef._base.canonical import canonical
-from spcoef._base.extras import require
 from spcoef._base.network import Network
 from spcoef._measures.preparation import prepare
 from spcoef._measures.truss import measures, statistics
 from spcoef._measures.truss.measures import Truss, TrussKind
 
-from ._canvas import axes_for, is_graph, label_list, literal
+from ._canvas import COLORS, DENSITY, MARKERS, axes_for, is_graph, label_list, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_DRAWN, _MOST_LABELLED = 400, 60
+# The links of more nodes than this fill a circle.
+_MOST_ON_A_CIRCLE = 24
+_MOST_CIRCLES = 9
 
 
 def _kinds(graph: Any) -> tuple[TrussKind, ...]:
@@ -39,14 +41,26 @@ def truss_distribution(
     distribution : array, mapping or Network
         From `spcoef.truss_distribution`, or several by name. A network shows each kind that it has.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.plot.truss_distribution(nx.karate_club_graph()).get_ylabel()
+    'share of links'
     """
     found: Any = distribution
     if is_graph(graph := distribution):
         found = {kind: statistics.truss_distribution(graph, kind=kind) for kind in _kinds(graph)}
     ax, named = axes_for(ax), isinstance(found, Mapping)
-    for name, shares in found.items() if named else [(None, found)]:
-        ax.plot(np.where(np.asarray(shares) > 0, shares, np.nan), "o-", ms=4, label=name)
+    series = found.items() if named else [("", found)]
+    for (name, shares), color, marker in zip(series, cycle(COLORS), cycle(MARKERS)):
+        heights = np.where(np.asarray(shares) > 0, shares, np.nan)
+        ax.plot(heights, color=color, marker=marker, ms=4, lw=1, label=literal(name))
     ax.set(xlabel="truss number k", ylabel="share of links", yscale="log")
+    if np.isfinite(least := ax.dataLim.minposy):
+        ax.set_ylim(10 ** np.floor(np.log10(least / 1.2)), 1.2)
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.tick_params("y", which="minor", labelleft=False)
     ax.locator_params("x", integer=True, min_n_ticks=1)
     if named:
         ax.legend(frameon=False)
@@ -63,33 +77,31 @@ def truss_joint_distribution(
     joint : array or Network
         From `spcoef.truss_joint_distribution`, or a network to measure.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> G = nx.gnp_random_graph(30, 0.3, seed=0, directed=True)
+    >>> spcoef.plot.truss_joint_distribution(G).get_xlabel()
+    'cycle truss number'
     """
     ax = axes_for(ax)
     shares: Any = statistics.truss_joint_distribution(joint) if is_graph(joint) else joint
-    if np.size(shares):
-        image = ax.imshow(
-            np.ma.masked_equal(shares, 0).T, origin="lower", norm="log", aspect="auto"
-        )
-        ax.figure.colorbar(image, ax=ax, label="share of links")
+    if np.any(shares):
+        cells = np.ma.masked_equal(shares, 0).T
+        scale: Any = {"norm": "log", "vmin": min(cells.min(), 0.1), "vmax": 1, "cmap": DENSITY}
+        image = ax.imshow(cells, origin="lower", aspect="auto", interpolation="none", **scale)
+        ax.figure.colorbar(image, ax=ax, label="share of links", format="{x:g}").minorticks_off()
     ax.set(xlabel="cycle truss number", ylabel="flow truss number")
     ax.locator_params(integer=True, min_n_ticks=1)
     return ax
 
 
-def _label_outward(ax: Any, label: Any, place: np.ndarray, turn: float) -> None:
-    """Write a label along the ray of a node that stands so far round its circle."""
-    left, angle = 0.25 < turn < 0.75, 2 * np.pi * turn
-    ax.annotate(
-        literal(label),
-        place,
-        (7 * np.cos(angle), 7 * np.sin(angle)),
-        textcoords="offset points",
-        rotation=360 * turn + 180 * left,
-        rotation_mode="anchor",
-        ha="right" if left else "left",
-        va="center",
-        fontsize=7,
-    )
+def _names(truss: Truss, known: Any) -> Any:
+    nodes = np.from_dlpack(truss.nodes)
+    if known is not None:
+        return [known[i] for i in nodes]
+    return nodes if truss.labels is None else truss.labels
 
 
 def trusses(
@@ -98,9 +110,14 @@ def trusses(
     *,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw trusses side by side, each on a circle. Arrows mark one-way links.
+    """Draw small trusses on circles, and large ones as an ordered adjacency matrix.
 
-    Of many or large trusses, the first 400 nodes are drawn, and the title says so.
+    Trusses of up to 24 nodes stand side by side, and arrows mark one-way links. Of many, the first
+    are drawn, as far as their names stay legible, and the title says so.
+
+    If a truss is larger, all stand along the diagonal of one matrix. Nodes that share neighbours
+    are side by side, so groups show as blocks. Where not all names fit, those of the best-linked
+    nodes are written. Above 250 nodes, a cell shows the share of its pairs that are linked.
 
     Parameters
     ----------
@@ -109,38 +126,31 @@ def trusses(
     labels : sequence or Network, optional
         A name for each node of the whole graph. The default is the trusses' own labels.
     ax : matplotlib.axes.Axes, optional
+
+    Examples
+    --------
+    >>> import networkx as nx, spcoef
+    >>> spcoef.plot.trusses(nx.karate_club_graph()).get_title()
+    '1 connected 3-truss'
     """
     listed: Any = (
         measures.trusses(prepare(found), kind=_kinds(found)[-1]) if is_graph(found) else found
     )
-    known = label_list(labels)
-    nx, ax = require("networkx", "plot", "drawing trusses"), axes_for(ax)
-    sizes = np.array([truss.nodes.shape[0] for truss in listed], int)
-    shown = np.diff(np.minimum(sizes.cumsum(), _MOST_DRAWN), prepend=0)
-    columns, few = int(np.ceil(np.sqrt(np.count_nonzero(shown)))), shown.sum() <= _MOST_LABELLED
-    for k, count in enumerate(shown[shown > 0]):
-        links = canonical(listed[k].adjacency)[:count, :count]
-        mutual = links.multiply(links.T)
-        graph = nx.Graph(mutual)
-        places = nx.circular_layout(graph, center=(3.6 * (k % columns), -3.6 * (k // columns)))
-        style = {"ax": ax, "node_size": 60 if few else 15}
-        lines = {"edge_color": "0.45", "width": 0.6 if few else 0.2, **style}
-        nx.draw_networkx_edges(graph, places, **lines)
-        nx.draw_networkx_edges(nx.DiGraph(links - mutual), places, arrows=bool(few), **lines)
-        nx.draw_networkx_nodes(graph, places, node_color=f"C{k}", **style)
-        nodes, own = np.from_dlpack(listed[k].nodes)[:count], listed[k].labels
-        names = [known[i] for i in nodes] if known is not None else nodes if own is None else own
-        for i in range(count if few else 0):
-            _label_outward(ax, names[i], places[i], i / count)
-        ax.update_datalim(np.mean(list(places.values()), axis=0) + np.array([[-1.7], [1.7]]))
-    ax.margins(0)
-    ax.autoscale()
-    title = (
-        f"{len(listed)} connected {listed[0].k}-truss{'es' * (len(listed) > 1)}"
-        if listed
-        else "no truss"
-    )
-    cut = f" ({shown.sum()} of {sizes.sum():,} nodes drawn)" * bool(sizes.sum() > shown.sum())
-    ax.set(title=title + cut, aspect="equal")
-    ax.set_axis_off()
+    known, ax = label_list(labels), axes_for(ax)
+    if not listed:
+        ax.set_title("no truss")
+        ax.set_axis_off()
+        return ax
+    from ._truss_pictures import circles, matrix
+
+    title = f"{len(listed):,} connected {listed[0].k}-truss{'es' * (len(listed) > 1)}"
+    large = max(truss.nodes.shape[0] for truss in listed) > _MOST_ON_A_CIRCLE
+    shown = listed if large else listed[:_MOST_CIRCLES]
+    graphs = [canonical(truss.adjacency).astype(float) for truss in shown]
+    names = [_names(truss, known) for truss in shown]
+    if large:
+        matrix(ax, graphs, names)
+    elif (drawn := circles(ax, graphs, names)) < len(listed):
+        title += f" ({drawn} drawn)"
+    ax.set_title(title)
     return ax

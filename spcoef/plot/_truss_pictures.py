@@ -1,0 +1,104 @@
+"""Trusses on circles, and as a matrix. Import this module once there are axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import FancyArrowPatch, Patch
+
+from ._canvas import BLUE, DENSITY, ORANGE, literal
+from ._lettering import LEADING, SIZE, families, keep_within, name_rows, room, width
+from ._ordering import by_neighbors
+
+_SMALLEST_FONT = 6
+# More rows than this would be thinner than a pixel.
+_MOST_ROWS = 250
+
+
+def _grid(ax: Any, count: int) -> tuple[int, float]:
+    """The number of columns that gives the largest square cells, and their side in points."""
+    (across, down), columns = room(ax), np.arange(count, 0, -1)
+    sides = np.minimum(across / columns, down / np.ceil(count / columns))
+    return int(columns[sides.argmax()]), sides.max()
+
+
+def _circle(ax: Any, links: sp.csr_array, places: np.ndarray) -> None:
+    dense = links.toarray() > 0
+    mutual = places[np.argwhere(np.triu(dense & dense.T))]
+    ax.add_collection(LineCollection(list(mutual), colors="0.5", linewidths=0.6, zorder=1))
+    arrow: Any = {"arrowstyle": "-|>", "mutation_scale": 8, "shrinkB": 3.5, "lw": 0.6}
+    for source, target in places[np.argwhere(dense & ~dense.T)]:
+        ax.add_artist(FancyArrowPatch(source, target, color=ORANGE, **arrow))
+    ax.scatter(*places.T, s=30, color=BLUE, zorder=2)
+
+
+def circles(ax: Any, graphs: Sequence[sp.csr_array], labels: Sequence[Any]) -> int:
+    """Draw as many graphs as leave their names legible, and return that number."""
+    names = [list(map(literal, own)) for own in labels]
+    margins = np.maximum.accumulate([1.5 + max(width(ax, name) for name in own) for own in names])
+    # In units of the font's size: the names of a circle must fit around it.
+    least_radius = max(3, max(map(len, names)) * LEADING / (2 * np.pi))
+    for count in range(len(graphs), 0, -1):
+        (columns, side), margin = _grid(ax, count), margins[count - 1]
+        if (size := min(SIZE, side / 2 / (margin + least_radius))) >= _SMALLEST_FONT:
+            break
+    height = size / side  # a cell has the side 1
+    radius, texts = 0.5 - margin * height, []
+    for k in range(count):
+        order, centre = by_neighbors(graphs[k]), np.array([k % columns, -(k // columns)])
+        # Clockwise, and with no name upright if that can be helped.
+        angles = 90 - 360 * (np.arange(len(order)) + 0.5) / len(order)
+        rays = np.column_stack([np.cos(np.radians(angles)), np.sin(np.radians(angles))])
+        _circle(ax, graphs[k][order][:, order], centre + radius * rays)
+        style = {"rotation_mode": "anchor", "va": "center", "family": families(names[k])}
+        for node, angle, ray in zip(order, angles, rays, strict=True):
+            left, place = angle < -90, centre + (radius + 0.8 * height) * ray
+            turned = {"rotation": angle + 180 * left, "ha": "right" if left else "left"}
+            texts.append(
+                ax.text(*place, names[k][node], size=size, in_layout=False, **turned, **style)
+            )
+    keep_within(ax, texts, height)
+    ax.set(aspect="equal", xlim=(-0.5, columns - 0.5), ylim=(0.5 - np.ceil(count / columns), 0.5))
+    ax.set_axis_off()
+    return count
+
+
+def _each_link(ax: Any, links: sp.csr_array) -> None:
+    dense = links.toarray() > 0
+    kinds = dense.astype(int) + (dense & dense.T)
+    colors = ListedColormap(["white", ORANGE, BLUE])
+    ax.imshow(kinds, cmap=colors, vmin=0, vmax=2, interpolation="none")
+    if (kinds == 1).any():
+        keys = Patch(color=BLUE, label="both ways"), Patch(color=ORANGE, label="row to column")
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0.1}
+        ax.legend(handles=keys, ncols=2, frameon=False, fontsize=9, **place)
+        ax.xaxis.labelpad = 20
+
+
+def _shares(ax: Any, links: sp.csr_array) -> None:
+    n = links.shape[0]
+    cells = np.arange(n) * _MOST_ROWS // n
+    member, sizes = sp.csr_array((np.ones(n), (np.arange(n), cells))), np.bincount(cells)
+    pairs = np.maximum(np.outer(sizes, sizes) - np.diag(sizes), 1)
+    shares = np.ma.masked_equal((member.T @ links @ member).toarray() / pairs, 0)
+    scale = {"norm": "log", "vmin": min(shares.min(), 0.1), "vmax": 1, "cmap": DENSITY}
+    image = ax.imshow(shares, extent=(-0.5, n - 0.5, n - 0.5, -0.5), interpolation="none", **scale)
+    bar = ax.inset_axes((1.03, 0, 0.04, 1))
+    ax.figure.colorbar(image, cax=bar, label="share of pairs linked", format="{x:g}")
+
+
+def matrix(ax: Any, graphs: Sequence[sp.csr_array], labels: Sequence[Any]) -> None:
+    """Draw the graphs along the diagonal of one adjacency matrix."""
+    starts = np.cumsum([0, *map(len, labels)])
+    order = np.concatenate([lo + by_neighbors(g) for lo, g in zip(starts, graphs, strict=False)])
+    links = sp.csr_array(sp.block_diag(graphs))[order][:, order]
+    (_each_link if len(order) <= _MOST_ROWS else _shares)(ax, links)
+    names = [name for own in labels for name in own]
+    hubs = np.argsort(-links.sum(axis=0) - links.sum(axis=1), kind="stable")
+    across, down = room(ax)
+    whole = name_rows(ax, [names[i] for i in order], hubs, min(0.8 * across, down), 7)
+    ax.set(xticks=[], xlabel=f"{len(order):,} nodes, ordered by shared neighbours")
+    ax.set_ylabel("" if whole else "the best-linked nodes")
