@@ -115,19 +115,15 @@ def write_table(args: Namespace, table: pd.DataFrame) -> None:
 @contextlib.contextmanager
 def figure(args: Namespace, panels: int = 1) -> Iterator[Any]:
     """Axes to draw on, which are saved to ``--plot`` afterwards."""
-    import warnings
-
     from matplotlib import rc_context
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-    from spcoef.plot._lettering import fonts_for
+    from spcoef.plot._lettering import fonts_for, ignoring_missing_letters
 
     rows, kind = 2 if panels == 4 else 1, Path(args.plot).suffix[1:].lower()
     canvas = Figure(figsize=(6 * panels / rows, 4.8 * rows), layout="constrained")
-    with warnings.catch_warnings():
-        # Matplotlib would warn of each letter.
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+    with ignoring_missing_letters():
         yield canvas.subplots(rows, panels // rows, squeeze=False).ravel()
         texts = canvas.findobj(Text)
         _, missing = fonts_for([text.get_text() for text in texts])

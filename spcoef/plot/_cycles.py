@@ -70,7 +70,7 @@ def plane(
 ) -> "Axes":
     """Similarity against complementarity, for each node or edge where both are defined.
 
-    Outlying points are named, and "+3" after a name counts the others with the same values. More
+    Outlying points are named, and "(+3)" after a name counts the others with the same values. More
     than 3,000 points are shown as a density. Without triangles every similarity is 0, so the
     points are spread into a strip, one for each mode of a two-mode network.
 
@@ -117,15 +117,15 @@ def plane(
             ax.scatter(x[list(chosen)], y[list(chosen)], s=8, color="black", linewidths=0)
         else:
             ax.scatter(x, y, color=BLUE, **dots(len(x)))
-    # Rounding errors alone must not fill an axis.
-    ax.update_datalim([(0, 0)])
+    # Both axes start at 0, and neither is centred on it.
+    ax.update_datalim([(0, 0), (not x.any(), not y.any())])
     ax.autoscale_view()
 
     def name(i: int) -> str:
         if not nodes:
             return f"{x[i]:.3g}, {y[i]:.3g}"
         text = " – ".join(literal(end[i] if known is None else known[end[i]]) for end in nodes)
-        return text + f" +{chosen[i]:,}" * bool(chosen[i])
+        return text + f" (+{chosen[i]:,})" * bool(chosen[i])
 
     name_points(ax, x, y, {i: name(i) for i in chosen})
     return ax

@@ -4,7 +4,9 @@ Axes get their final size only when the figure is drawn, so names are fitted the
 imports Matplotlib: import it once there are axes.
 """
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any
 
@@ -15,7 +17,7 @@ from matplotlib.text import Text
 
 from ._canvas import literal
 
-SIZE = 8
+SIZE, SMALLEST_SIZE = 8, 5.5
 # The height of a line of text, in units of the font's size.
 LEADING = 1.3
 _TURNS = np.radians([0, 180, 35, 145, -35, -145, 90, -90, 65, 115, -65, -115])
@@ -64,11 +66,20 @@ def families(texts: Sequence[str]) -> list[str]:
     return fonts_for(texts)[0]
 
 
+@contextmanager
+def ignoring_missing_letters() -> Iterator[None]:
+    """Matplotlib warns of each letter that no font has, whenever it measures or draws it."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
 def room(ax: Any) -> np.ndarray:
     """The present width and height of the axes, in points."""
     return ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
 
 
+@ignoring_missing_letters()
 def width(ax: Any, text: str) -> float:
     """In units of the font's size."""
     probe = Text(text=text, size=SIZE, family=families([text]), figure=ax.figure)
@@ -88,9 +99,8 @@ def keep_within(ax: Any, texts: Sequence[Text], height: float, largest: float = 
 
 def name_rows(ax: Any, labels: Any, order: np.ndarray, points: float, size: float = SIZE) -> bool:
     """Name the rows that fit into so many points, in this order, and tell whether all did."""
-    step = max(int(np.ceil(len(order) * 6 * LEADING / max(points, 1))), 1)
-    if step > 1:
-        step = int(np.ceil(len(order) * size * LEADING / max(points, 1)))
+    rows_per_point = len(order) * LEADING / max(points, 1)
+    step = 1 if SMALLEST_SIZE * rows_per_point <= 1 else int(np.ceil(size * rows_per_point))
     free, rows = np.ones(len(order), bool), []
     for row in order.tolist():
         if free[row]:
@@ -107,6 +117,7 @@ def _inside(points: np.ndarray, centres: np.ndarray, reach: np.ndarray) -> np.nd
     return (abs(points - centres[:, None]) < reach).all(axis=2)
 
 
+@ignoring_missing_letters()
 def _place(ax: Any, notes: Sequence[Any], others: np.ndarray, renderer: Any) -> None:
     """Give each name in turn the near place that hides fewest points. Without one, it is hidden."""
     pixels = renderer.points_to_pixels(1)

@@ -115,9 +115,10 @@ def trusses(
     Trusses of up to 24 nodes stand side by side, and arrows mark one-way links. Of many, the first
     are drawn, as far as their names stay legible, and the title says so.
 
-    If a truss is larger, all stand along the diagonal of one matrix. Nodes that share neighbours
-    are side by side, so groups show as blocks. Where not all names fit, those of the best-linked
-    nodes are written. Above 250 nodes, a cell shows the share of its pairs that are linked.
+    If a truss is larger, or its names leave no room for a circle, the trusses stand along the
+    diagonal of one matrix. Nodes that share neighbours are side by side, so groups show as blocks.
+    Where not all names fit, those of the best-linked nodes are written. Above 250 nodes, a cell
+    shows the share of its pairs that are linked.
 
     Parameters
     ----------
@@ -148,9 +149,10 @@ def trusses(
     shown = listed if large else listed[:_MOST_CIRCLES]
     graphs = [canonical(truss.adjacency).astype(float) for truss in shown]
     names = [_names(truss, known) for truss in shown]
-    if large:
+    if large or not (drawn := circles(ax, graphs, names)):
         matrix(ax, graphs, names)
-    elif (drawn := circles(ax, graphs, names)) < len(listed):
+        drawn = len(shown)
+    if drawn < len(listed):
         title += f" ({drawn} drawn)"
     ax.set_title(title)
     return ax

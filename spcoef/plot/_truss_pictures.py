@@ -9,11 +9,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from ._canvas import BLUE, DENSITY, ORANGE, literal
-from ._lettering import LEADING, SIZE, families, keep_within, name_rows, room, width
+from ._canvas import BLUE, DENSITY, ORANGE, RED, literal
+from ._lettering import SIZE, SMALLEST_SIZE, families, keep_within, name_rows, room, width
 from ._ordering import by_neighbors
 
-_SMALLEST_FONT = 6
 # More rows than this would be thinner than a pixel.
 _MOST_ROWS = 250
 
@@ -29,9 +28,9 @@ def _circle(ax: Any, links: sp.csr_array, places: np.ndarray) -> None:
     dense = links.toarray() > 0
     mutual = places[np.argwhere(np.triu(dense & dense.T))]
     ax.add_collection(LineCollection(list(mutual), colors="0.5", linewidths=0.6, zorder=1))
-    arrow: Any = {"arrowstyle": "-|>", "mutation_scale": 8, "shrinkB": 3.5, "lw": 0.6}
+    arrow: Any = {"arrowstyle": "-|>", "mutation_scale": 10, "shrinkB": 3.5, "lw": 0.6}
     for source, target in places[np.argwhere(dense & ~dense.T)]:
-        ax.add_artist(FancyArrowPatch(source, target, color=ORANGE, **arrow))
+        ax.add_artist(FancyArrowPatch(source, target, color=RED, **arrow))
     ax.scatter(*places.T, s=30, color=BLUE, zorder=2)
 
 
@@ -39,17 +38,18 @@ def circles(ax: Any, graphs: Sequence[sp.csr_array], labels: Sequence[Any]) -> i
     """Draw as many graphs as leave their names legible, and return that number."""
     names = [list(map(literal, own)) for own in labels]
     margins = np.maximum.accumulate([1.5 + max(width(ax, name) for name in own) for own in names])
-    # In units of the font's size: the names of a circle must fit around it.
-    least_radius = max(3, max(map(len, names)) * LEADING / (2 * np.pi))
+    # In units of the font's size: names need room around a circle, and links inside it.
+    least_radius = max(3, 0.5 * max(map(len, names)))
     for count in range(len(graphs), 0, -1):
         (columns, side), margin = _grid(ax, count), margins[count - 1]
-        if (size := min(SIZE, side / 2 / (margin + least_radius))) >= _SMALLEST_FONT:
+        if (size := min(SIZE, side / 2 / (margin + least_radius))) >= SMALLEST_SIZE:
             break
+    else:
+        return 0
     height = size / side  # a cell has the side 1
     radius, texts = 0.5 - margin * height, []
     for k in range(count):
         order, centre = by_neighbors(graphs[k]), np.array([k % columns, -(k // columns)])
-        # Clockwise, and with no name upright if that can be helped.
         angles = 90 - 360 * (np.arange(len(order)) + 0.5) / len(order)
         rays = np.column_stack([np.cos(np.radians(angles)), np.sin(np.radians(angles))])
         _circle(ax, graphs[k][order][:, order], centre + radius * rays)
@@ -99,6 +99,6 @@ def matrix(ax: Any, graphs: Sequence[sp.csr_array], labels: Sequence[Any]) -> No
     names = [name for own in labels for name in own]
     hubs = np.argsort(-links.sum(axis=0) - links.sum(axis=1), kind="stable")
     across, down = room(ax)
-    whole = name_rows(ax, [names[i] for i in order], hubs, min(0.8 * across, down), 7)
+    whole = name_rows(ax, [names[i] for i in order], hubs, min(across, down), 7)
     ax.set(xticks=[], xlabel=f"{len(order):,} nodes, ordered by shared neighbours")
-    ax.set_ylabel("" if whole else "the best-linked nodes")
+    ax.set_ylabel("" if whole else "named: the best-linked nodes")

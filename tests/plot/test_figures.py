@@ -41,8 +41,11 @@ def test_trusses_carry_their_labels(ax):
     assert (len(ax.texts), ax.get_title()) == (6, "1 connected 3-truss")
 
 
-def test_large_trusses_are_cut_short(ax):
-    assert "400 of 500" in plot.trusses(spcoef.trusses(nx.cycle_graph(500)), ax=ax).get_title()
+def test_large_trusses_are_drawn_whole(ax):
+    (image,) = plot.trusses(spcoef.trusses(nx.cycle_graph(500)), ax=ax).images
+    assert ax.get_xlabel().startswith("500 nodes")
+    # A cell holds two nodes a side: four pairs, or two on the diagonal.
+    assert (image.get_array() * (4 - 2 * np.eye(250))).sum() == 1000
 
 
 def test_bars_span_the_intervals(ax):
