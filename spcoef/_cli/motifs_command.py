@@ -59,7 +59,7 @@ def _test(args: Namespace, given: list[str]) -> None:
     if args.plot:
         with figure(args) as (ax,):
             plot.motif_significance(results, ax=ax)
-    formats = {"p": "{:.2g}".format, "profile": "{:.2f}".format}
+    formats = {"p": "{:.2g}".format, "profile": lambda x: f"{round(x, 2) + 0.0:.2f}"}
     table = _to_their_errors(table, "std", "mean")
     say(args, shown(table, len(table), float_format="{:,.1f}".format, formatters=formats))
     side = "few" if args.alternative == "less" else "many"

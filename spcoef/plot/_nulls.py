@@ -151,6 +151,8 @@ def significance(
         style = {"color": color, "marker": marker, **dots(len(x))}
         ax.scatter(x[chosen], y[chosen], label=f"{label} ({chosen.sum():,})", **style)
     _null_means(seen, k, seen.modes if level == "node" else None, ax)
+    if not np.nan_to_num(y + seen.null_mean[k]).any():
+        ax.set_ylim(-0.05, 1)
     if (x > 0).any():
         _degree_axis(ax)
     if level == "node" and found.any():
