@@ -45,7 +45,7 @@ def _strips(
     ax: "Axes", y: np.ndarray, modes: np.ndarray | None, count: int
 ) -> tuple[np.ndarray, dict[int, int]]:
     """Draw a strip for each mode, and return where the points lie and which to name."""
-    x, chosen = np.random.default_rng(0).uniform(-0.2, 0.2, len(y)), {}
+    x, chosen = np.random.default_rng(0).uniform(-0.2, 0.2, len(y)), dict[int, int]()
     groups = [np.arange(len(y))] if modes is None else [np.flatnonzero(modes == k) for k in (0, 1)]
     for k, (mine, color) in enumerate(zip(groups, (BLUE, ORANGE), strict=False)):
         x[mine] += k
