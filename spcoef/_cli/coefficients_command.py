@@ -29,8 +29,8 @@ def run(args: Namespace) -> None:
         weighted, level = is_weighted(args), args.level
         target = spread_target(args, network, level)
         network = network if target is None else lazily(network)
-        g = open_graph(A := network.adjacency, weighted=weighted, memory=args.memory, alone=True)
-        counts = counts_of(g, weighted, chordless=not args.weak)
+        g = open_graph(network, weighted=weighted, memory=args.memory, alone=True)
+        A, counts = network.adjacency, counts_of(g, weighted, chordless=not args.weak)
         # The graph's values head every summary, and come from the same counts.
         values, whole = (coefficient_values(counts, at, np.nan) for at in (level, "graph"))
         record: Any = Coefficients(level, g.record_index(level), *g.deliver(level, values))

@@ -6,13 +6,13 @@ from argparse import Namespace
 from pathlib import Path
 
 from spcoef._base.arguments import whole_number
+from spcoef._cli.report.page import render
+from spcoef._cli.report.plan import LEAST_SAMPLES
+from spcoef._cli.report.script import Script
 from spcoef._io.reading import is_store
 
 from .output import _replacing, say
 from .report import coefficients, motifs, nodes, nulls, reading, trusses
-from .report.page import render
-from .report.plan import LEAST_SAMPLES
-from .report.script import Script
 from .running import scheduling, shows_progress
 
 

@@ -6,10 +6,10 @@ from dataclasses import fields, replace
 import numpy as np
 
 from spcoef._base.kinds import is_dask
+from spcoef._cli.running import reading_options
 from spcoef._io.listing import Options
 from spcoef._io.reading import load
 
-from ..running import reading_options
 from .digits import count, counted, exact
 from .plan import MOST_LOADED, Plan
 from .script import Script, Table
