@@ -12,10 +12,12 @@ import scipy.sparse as sp
 
 import spcoef
 from spcoef import generators
-from spcoef._base.threads import run_jobs, run_rows
 
 from ..benchmarks.graphs import graph, weighted
 from .harness import SPEED_SET, available, heading, load, row
+
+# What threads share. On one thread, peeling calls its loop without `run_jobs`.
+_SPLIT = {"run_rows", "run_jobs", "_Peeling.run.<locals>.work"}
 
 _PROBE = """
 import re, sys, time, scipy.sparse, spcoef
@@ -54,7 +56,7 @@ def _serial_share(name, call):
 
     def watch(frame, event, _):
         nonlocal inside, depth
-        if frame.f_code in (run_rows.__code__, run_jobs.__code__) and event in ("call", "return"):
+        if frame.f_code.co_qualname in _SPLIT and event in ("call", "return"):
             depth += (step := 1 if event == "call" else -1)
             inside -= step * time.perf_counter() * (depth == (step > 0))
 

@@ -61,7 +61,6 @@ def _atomic(operation: str, ordering: str) -> Kernel:
 popcount: Kernel = intrinsic(_popcount)
 lowest_bit: Kernel = intrinsic(_lowest_bit)
 prefetch: Kernel = intrinsic(_prefetch)
-atomic_add = _atomic("add", "monotonic")
 _exchange = _atomic("xchg", "acq_rel")
 
 
