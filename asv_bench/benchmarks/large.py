@@ -91,17 +91,25 @@ class SmallWorkers:
     track_worker_peak.unit = "bytes"
 
 
+def _members(nodes, n):
+    """A set as a mask: sorting the neighbours of a hub for each look-up is far slower."""
+    mask = np.zeros(n, bool)
+    mask[nodes] = True
+    return mask
+
+
 def counted_directly(rows_of, degrees, i):
     """Similarity and complementarity of a node, by intersecting sets of neighbours."""
     near, d = rows_of[i], degrees.astype(np.int64) - 1
     triangles = quadrangles = quadruples = 0
+    is_near = _members(near, len(d))
     for j in near:
-        shared = np.isin(rows_of[j], near)
+        shared, is_near_j = is_near[rows_of[j]], _members(rows_of[j], len(d))
         triangles += shared.sum()
         quadruples += d[i] * d[j] + (d[rows_of[j]].sum() - d[i]) - 2 * shared.sum()
-        beyond = rows_of[j][~shared & (rows_of[j] != i)]
-        apart = near[~np.isin(near, rows_of[j]) & (near != j)]
-        quadrangles += sum(np.isin(rows_of[k], beyond).sum() for k in apart)
+        beyond = _members(rows_of[j][~shared & (rows_of[j] != i)], len(d))
+        apart = near[~is_near_j[near] & (near != j)]
+        quadrangles += sum(np.count_nonzero(beyond[rows_of[k]]) for k in apart)
     return 2 * triangles / (len(near) * d[i] + d[near].sum()), 2 * quadrangles / quadruples
 
 
