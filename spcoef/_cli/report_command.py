@@ -12,7 +12,7 @@ from spcoef._cli.report.script import Script
 from spcoef._io.reading import is_store
 
 from .output import _replacing, say
-from .report import coefficients, motifs, nodes, nulls, reading, trusses
+from .report import closure, cores, motifs, nodes, nulls, reading
 from .running import scheduling, shows_progress
 
 
@@ -42,11 +42,11 @@ def run(args: Namespace) -> None:
         if plan.links:
             with script.part("coefficients", "Similarity and complementarity"):
                 models = nulls.prepared(script, plan)
-                coefficients.write(script, plan, models)
+                closure.write(script, plan, models)
             with script.part("nodes", "The most similar and most complementary nodes"):
                 nodes.write(script, plan, models)
             with script.part("trusses", "Trusses"):
-                trusses.write(script, plan)
+                cores.write(script, plan)
             with script.part("motifs", "Motifs"):
                 motifs.write(script, plan, models)
         else:

@@ -60,7 +60,7 @@ print(os.wait()[1])
 
 
 @posix
-def test_ctrl_c_stops_between_two_ranges():
+def test_ctrl_c_stops_between_two_ranges(ctrl_c):
     A, steps = spcoef.generators.erdos_renyi(2000, 0.3, rng=0), []
 
     def interrupt(stage, done, total):

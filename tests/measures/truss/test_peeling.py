@@ -180,7 +180,7 @@ def test_progress_counts_the_links(kind, parts, monkeypatch):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs signals")
-def test_ctrl_c_stops_the_caller_and_its_helpers(monkeypatch):
+def test_ctrl_c_stops_the_caller_and_its_helpers(monkeypatch, ctrl_c):
     force(monkeypatch, 2, STEPS_PER_CALL=100_000)
     A, boards, parts = generators.erdos_renyi(1500, 0.3, rng=0), [], peeling._Peeling._parts
 
