@@ -12,7 +12,7 @@ from spcoef._cli.report.script import Script
 from spcoef._io.reading import is_store
 
 from .output import _replacing, say
-from .report import closure, cores, motifs, nodes, nulls, reading
+from .report import cores, motifs, nodes, nulls, overview, reading
 from .running import scheduling, shows_progress
 
 
@@ -42,7 +42,7 @@ def run(args: Namespace) -> None:
         if plan.links:
             with script.part("coefficients", "Similarity and complementarity"):
                 models = nulls.prepared(script, plan)
-                closure.write(script, plan, models)
+                overview.write(script, plan, models)
             with script.part("nodes", "The most similar and most complementary nodes"):
                 nodes.write(script, plan, models)
             with script.part("trusses", "Trusses"):
