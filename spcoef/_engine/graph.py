@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from spcoef._base.intake import Checked
 from spcoef._base.kinds import Kind
+from spcoef._base.memo import cached_property
 from spcoef._base.records import RecordIndex
 
 from .arithmetic import sum_type
@@ -171,6 +172,11 @@ class Graph(ABC):
         light = (self.weights < self.heaviest / ORDINARY_RATIO).astype(np.int32)
         inner = self.ends(self.row_sums(light)) > 1
         return self.total(light * inner[:1] * inner[1:])
+
+    @cached_property
+    def excess_degrees(self) -> Values:
+        """d − 1, the ways to go on from a node that an edge leads to."""
+        return self.degrees - 1
 
     def others(self, X: Values) -> Values:
         """Entry (i, j) sums X over the other edges of i."""

@@ -84,6 +84,7 @@ class BlockGraph(PassGraph):
         self.degrees = self._vector(
             on.each("degrees", row_tasks.degrees_of, summaries, rank, counts), counts
         )
+        self._histogram = on.gathered("histogram", row_tasks.degree_histogram, summaries)
         oriented = on.each("orient", row_tasks.oriented_rows, parts, rank)
         upper, lower = (
             on.each(SPLIT, getitem, oriented, 0),
@@ -93,7 +94,7 @@ class BlockGraph(PassGraph):
         if sizes.columns > 1:
             entries = on.each("column-sizes", tile_tasks.column_sizes, upper, self.degrees)
             cuts = on.gathered("column-cuts", tile_tasks.column_cuts, entries, rank, sizes.columns)
-        ranks = on.each(SPLIT, getattr, upper, "rank")
+        ranks = on.replicated(SPLIT, row_tasks.ranks_by_block, summaries, rank)
         self.grid = Grid(sizes, self.n, counts, ranks, upper, lower, cuts)
         self._slots = on.each("slots", row_tasks.slots_of, parts, rank, upper, lower)
         if weighted or directed:
@@ -171,8 +172,11 @@ class BlockGraph(PassGraph):
         return self._vector(self.grid.row_sums(X), sum_type(X.dtype))
 
     def _times(self, vector: da.Array) -> da.Array:
-        grid, whole = self.grid, self._by_rank(vector, np.int32)
-        sums = grid.each(SPLIT, tile_tasks.times_block, grid.upper, grid.lower, whole)
+        grid, rows = self.grid, (self.grid.upper, self.grid.lower)
+        if vector is self.excess_degrees:
+            sums = grid.each(SPLIT, tile_tasks.times_excess, *rows, self._histogram)
+        else:
+            sums = grid.each(SPLIT, tile_tasks.times_block, *rows, self._by_rank(vector, np.int32))
         return self._vector(sums, sum_type(vector.dtype))
 
     def mapped(self, function: Callable[..., np.ndarray], *values: da.Array) -> da.Array:
@@ -287,9 +291,8 @@ class BlockGraph(PassGraph):
         if step.over == "cliques":
             # Most edges of a large graph are on no triangle, and need not travel.
             wanted = inputs[step.real]
-            grid = replace(
-                grid, upper=each("with-triangles", tile_tasks.rows_with, grid.upper, wanted)
-            )
+            upper = each("with-triangles", tile_tasks.rows_with, grid.upper, wanted)
+            grid = replace(grid, upper=upper, thinned=True)
             inputs = tuple(each("on-triangles", tile_tasks.values_with, X, wanted) for X in inputs)
         with_own = step.own > 0 and (step.real or "T" not in self._known)
         sums, found = grid.run(step, inputs, with_own=with_own)

@@ -24,9 +24,10 @@ Joining = tuple[Any, ...]
 
 @dataclass(frozen=True)
 class Grid(Blocks):
-    """``ranks`` has those of each block's nodes, also where ``upper`` has lost rows.
+    """``ranks`` lists those of every block's nodes, also where ``upper`` has lost rows.
 
     ``lower`` is needed for wedges and for mirrors, and ``cuts`` for several column blocks.
+    ``thinned`` says that most nodes have lost their rows.
     """
 
     n: int
@@ -35,6 +36,7 @@ class Grid(Blocks):
     upper: Stage
     lower: Stage | None
     cuts: Stage | None
+    thinned: bool = False
 
     def _over_columns(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage:
         """Tasks (i, j), which get ``cuts`` and j first."""
@@ -51,12 +53,19 @@ class Grid(Blocks):
         worker's results in ``after``, or the worker would soon hold the whole graph.
         """
         (join, pieces, *more), waits = joining, [result.key for result in after.values()]
-        copies = new_stage("columns", join, pieces, j, waits, self._by_group, *more)
+        copies = new_stage("columns", join, pieces, j, waits, self._by_worker, *more)
         parts, found = [pieces[i, j] for i in range(self.sizes.rows)], dict[int, Any]()
         for w, rows in enumerate(self._by_group):
-            done = [after[i] for i in rows if i in after]
-            copy = copies.add(w, join, parts, *more, on=self.home(rows[0]), after=done)
-            found |= dict.fromkeys(rows, copy)
+            done, on = [after[i] for i in rows if i in after], self.home(rows[0])
+            members = [own for own in self._by_worker if own[0] in rows]
+            if self.thinned and len(members) > 1:
+                # An index of all n rows would outweigh these few, so each worker builds its own.
+                merged = copies.add(w, tasks.merge_pieces, parts, on=on, after=done)
+                for own in members:
+                    copy = copies.add((w, own[0]), join, [merged], *more, on=self.home(own[0]))
+                    found |= dict.fromkeys(own, copy)
+            else:
+                found |= dict.fromkeys(rows, copies.add(w, join, parts, *more, on=on, after=done))
         stage.include(copies)
         return found
 
@@ -185,12 +194,15 @@ class Grid(Blocks):
         """Add up vectors by rank, and send each row block only the items of its nodes."""
         sums = new_stage("node-sums", tasks.add_vectors, source, self._by_worker)
         on_workers = self._on_workers(sums, 0, tasks.add_vectors, chains)
-        # The last worker in a tree has the most to do, so each sum ends on another one.
-        turn, parts = int(sums.name[-8:], 16) % len(on_workers), list(on_workers.items())
+        # The last worker in a tree has the most to do, so each sum ends in another group.
+        last = self._by_group[int(sums.name[-8:], 16) % len(self._by_group)][0]
+        turn, parts = list(on_workers).index(last), list(on_workers.items())
         total = self._tree(sums, (1,), tasks.add_vectors, dict(parts[turn:] + parts[:turn]))
         pieces = new_stage(SPLIT, tasks.own_nodes, sums, self.ranks)
-        for i in range(self.sizes.rows):
-            pieces.add(i, tasks.own_nodes, total, self.ranks[i], on=self.home(parts[turn][0]))
+        for rows in self._by_group:
+            ranks, on = self.of_block(self.ranks, rows[0]), self.home(rows[0])
+            for i in rows:
+                pieces.add(i, tasks.own_nodes, total, ranks, i, on=on)
         return self.each("own-nodes", np.asarray, pieces, dtype)
 
     def row_sums(self, X: Any) -> Stage:

@@ -32,6 +32,12 @@ def _stages(*values: Any) -> list[Any]:
     return [value for value in values if isinstance(value, Stage | da.Array)]
 
 
+def _ranges(items: int, count: int) -> list[range]:
+    """At most so many ranges, cut where `home_of` would cut them."""
+    count = min(count, items)
+    return [range(-(-items * k // count), -(-items * (k + 1) // count)) for k in range(count)]
+
+
 def new_stage(
     label: str, function: Callable[..., Any], *arguments: Any, threads: int | None = 1
 ) -> Stage:
@@ -49,23 +55,20 @@ class Blocks:
         """The address of the worker that should run the tasks of row block i."""
         return home_of(i, self.sizes.rows, self.sizes.workers)
 
-    def _ranges(self, count: int) -> list[range]:
-        """The row blocks in so many ranges, cut where `home_of` would cut them."""
-        rows, count = self.sizes.rows, min(count, self.sizes.rows)
-        return [range(-(-rows * k // count), -(-rows * (k + 1) // count)) for k in range(count)]
-
     @cached_property
     def _by_worker(self) -> list[range]:
-        return self._ranges(len(self.sizes.workers) or 1)
+        return _ranges(self.sizes.rows, len(self.sizes.workers) or 1)
 
     @cached_property
     def _by_group(self) -> list[range]:
-        workers, most = len(self._by_worker), _LARGEST_GROUP if self.sizes.columns == 1 else 1
-        return self._ranges(math.ceil(workers / min(math.isqrt(workers), most)))
+        """The row blocks of each group, which has whole workers."""
+        homes, most = self._by_worker, _LARGEST_GROUP if self.sizes.columns == 1 else 1
+        groups = _ranges(len(homes), math.ceil(len(homes) / min(math.isqrt(len(homes)), most)))
+        return [range(homes[group[0]].start, homes[group[-1]].stop) for group in groups]
 
     @cached_property
     def _chains(self) -> list[range]:
-        return self._ranges(self.sizes.chains)
+        return _ranges(self.sizes.rows, self.sizes.chains)
 
     def of_block(self, value: Any, i: int) -> Any:
         """Row block i's part of a stage or an array. A stage with a single result serves all."""
@@ -73,14 +76,14 @@ class Blocks:
             return chunk(value, *(0, i)[2 - value.ndim :])
         if not isinstance(value, Stage):
             return value
-        if value.copies:
-            return value[i * value.copies // self.sizes.rows]
+        if value.copy_for:
+            return value[value.copy_for[i]]
         return value[()] if (value.name,) in value.tasks else value[i]
 
     def _all_blocks(self, value: Any, i: int) -> Any:
         """A list of every row block's part, or else what serves row block i."""
         parts = [self.of_block(value, k) for k in range(self.sizes.rows)]
-        shared = isinstance(value, Stage) and (value.copies or (value.name,) in value.tasks)
+        shared = isinstance(value, Stage) and (value.copy_for or (value.name,) in value.tasks)
         return parts[i] if shared or not _stages(value) else parts
 
     def each(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage:
@@ -98,7 +101,7 @@ class Blocks:
     def replicated(self, label: str, function: Callable[..., Any], *arguments: Any) -> Stage:
         """`gathered` in each group of workers, for a large result that every row block reads."""
         stage = new_stage(label, function, *arguments, self._by_group)
-        stage.copies = len(self._by_group)
+        stage.copy_for = [w for w, rows in enumerate(self._by_group) for _ in rows]
         for w, (i, *_) in enumerate(self._by_group):
             stage.add(w, function, *(self._all_blocks(x, i) for x in arguments), on=self.home(i))
         return stage

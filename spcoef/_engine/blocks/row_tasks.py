@@ -112,6 +112,16 @@ def rank_all(
     return rank_nodes(degrees)
 
 
+def degree_histogram(summaries: list[RowSummary]) -> tuple[np.ndarray, np.ndarray]:
+    """The degrees that occur, in rising order, and how many nodes have each."""
+    counts = np.bincount(np.concatenate([found.degrees for found in summaries]))
+    return np.flatnonzero(counts).astype(np.int32), counts[counts > 0]
+
+
+def ranks_by_block(summaries: list[RowSummary], rank: np.ndarray) -> list[np.ndarray]:
+    return np.split(rank, np.cumsum([len(found.degrees) for found in summaries])[:-1])
+
+
 def degrees_of(summary: RowSummary, rank: np.ndarray, dtype: type) -> np.ndarray:
     """They wait for the ranks, and so for the check of symmetry."""
     return summary.degrees.astype(dtype)

@@ -42,8 +42,8 @@ class Stage:
 
     # For the chunks of a matrix, how many entries they hold, if that is known beforehand.
     entries: int | None = None
-    # How many workers compute the same result, if that is what the tasks are.
-    copies = 0
+    # If all tasks compute the same result, the one that serves each row block.
+    copy_for: Sequence[int] = ()
 
     def __init__(
         self, label: str, inputs: Sequence[Any], *options: Any, threads: int | None = 1

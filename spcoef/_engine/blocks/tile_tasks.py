@@ -5,7 +5,6 @@ blocks. ``cuts`` has the ranks at which those ranges start. No task changes its 
 Dask may run it again.
 """
 
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,13 +115,24 @@ def cut_piece(cuts: Any, j: int, upper: Upper, *values: np.ndarray) -> Piece:
     return Piece(narrowed(np.diff(upper.ptr)), upper.idx, upper.rank, tuple(map(narrowed, values)))
 
 
+def _all_entries(pieces: list[Piece]) -> np.ndarray:
+    if len(pieces) == 1:
+        return pieces[0].idx
+    return np.concatenate([piece.idx[:-PADDING] for piece in pieces] + [padded(0)])
+
+
+def merge_pieces(pieces: list[Piece]) -> Piece:
+    sizes, _, rank, values = zip(*pieces, strict=True)
+    values = tuple(np.concatenate(X, axis=1) for X in zip(*values, strict=True))
+    return Piece(np.concatenate(sizes), _all_entries(pieces), np.concatenate(rank), values)
+
+
 def join_pieces(pieces: list[Piece], n: int, dtype: type) -> Columns:
     starts = offsets(np.array([len(piece.idx) - PADDING for piece in pieces]))
     if starts[-1] > MOST_ENTRIES:
         raise MemoryError(f"a column block of {starts[-1]:,} entries is too large; lower memory=")
-    idx, bounds, widest = padded(starts[-1]), np.zeros((n, 2), np.uint32), 0
-    for piece, (lo, hi) in zip(pieces, pairwise(starts), strict=True):
-        idx[lo:hi] = piece.idx[:-PADDING]
+    idx, bounds, widest = _all_entries(pieces), np.zeros((n, 2), np.uint32), 0
+    for piece, lo in zip(pieces, starts, strict=False):
         rows = Upper(offsets(piece.sizes), piece.idx, piece.rank)
         widest = max(widest, ranking.place_rows(rows, lo, bounds))
     parts = zip(*(piece.values for piece in pieces), strict=True)
@@ -216,9 +226,9 @@ def left_part(
     return both[:, :up] if part == "upper" else both[:: -1 if step.mirrored else 1, up:]
 
 
-def own_nodes(total: Any, ranks: np.ndarray) -> np.ndarray:
-    """A block's part of a vector by rank."""
-    return np.zeros(len(ranks), np.int8) if total is None else total.take(ranks)
+def own_nodes(total: Any, ranks: list[np.ndarray], i: int) -> np.ndarray:
+    """Row block i's part of a vector by rank."""
+    return np.zeros(len(ranks[i]), np.int8) if total is None else total.take(ranks[i])
 
 
 def add_row_sums(total: Any, upper: Upper, X: np.ndarray, n: int) -> np.ndarray:
@@ -235,6 +245,12 @@ def by_rank(parts: list[np.ndarray], rank: np.ndarray, least: Any) -> np.ndarray
 
 def times_block(upper: Upper, lower: Upper, vector: np.ndarray) -> np.ndarray:
     return times_adjacency(upper, lower.ptr, lower.idx, vector, upper.ptr + lower.ptr)
+
+
+def times_excess(upper: Upper, lower: Upper, histogram: tuple) -> np.ndarray:
+    """A·(d − 1). Degrees rise with the rank, so their histogram travels in place of n values."""
+    degrees, counts = histogram
+    return times_block(upper, lower, (degrees - 1).repeat(counts))
 
 
 def _own_lower(lower: Upper, cuts: Any, j: int) -> Any:

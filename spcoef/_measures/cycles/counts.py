@@ -27,7 +27,7 @@ class Counts:
     """
 
     def __init__(self, graph: Graph, chordless: bool = True) -> None:
-        self.g, self.chordless, self._further = graph, chordless, graph.degrees - 1
+        self.g, self.chordless, self._excess = graph, chordless, graph.excess_degrees
 
     def deliver(self, level: str, counts: list[Any]) -> list[Any]:
         """Counts as the caller gets them."""
@@ -46,8 +46,8 @@ class Counts:
 
     def triples(self) -> Terms:
         """tW = d_i − 1."""
-        return near(self._further)
+        return near(self._excess)
 
     def quadruples(self, T: Terms) -> Terms:
         """qW = (A·(d − 1))_i − (d_j − 1) − T."""
-        return near(self.g.times(self._further)) - far(self._further) - T
+        return near(self.g.times(self._excess)) - far(self._excess) - T

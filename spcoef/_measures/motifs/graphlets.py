@@ -82,7 +82,7 @@ def _node_sums(g: Graph) -> list[Values]:
     return [
         *(d, t, s),
         *map(g.times, (s, _pairs(d - 1), t)),
-        *(g.row_sums(g.mapped(wide, T, X)) for X in (g.matrix(terms.far(g.degrees - 1)), T)),
+        *(g.row_sums(g.mapped(wide, T, X)) for X in (g.matrix(terms.far(g.excess_degrees)), T)),
         cycles,
         *map(g.row_sums, g.cliques_and_chords()),
     ]
@@ -112,7 +112,7 @@ def _node_orbits(entries: int, *sums: np.ndarray) -> list[np.ndarray]:
 
 def _edge_sums(g: Graph) -> list[Values]:
     """The arguments of `_edge_orbits`. No s or t passes the number of entries."""
-    W, T, D = g.cycles(), g.triangles, g.ends(further := g.degrees - 1)
+    W, T, D = g.cycles(), g.triangles, g.ends(further := g.excess_degrees)
     s, t = (x.astype(g.count_type) for x in (g.times(further), g.row_sums(T) >> 1))
     return [
         W,

@@ -56,6 +56,14 @@ def test_any_grid_on_any_workers(monkeypatch, D, rows, columns, workers, threads
             assert_allclose(found.to_frame(), expected.to_frame(), rtol=1e-10)
 
 
+@pytest.mark.parametrize(("rows", "workers"), [(14, 7), (11, 5), (20, 10), (19, 17)])
+def test_groups_of_unequal_size(monkeypatch, rows, workers):
+    pretend(monkeypatch, workers)
+    small = A[:200, :200]
+    found = spcoef.complementarity(row_blocks(small, 2), blocks=rows)
+    assert_array_equal(found.compute(scheduler="synchronous"), spcoef.complementarity(small))
+
+
 def test_every_stage_runs_on_every_worker(tmp_path):
     spcoef.to_zarr(A, tmp_path / "g")
     with in_this_process(4) as cluster, Client(cluster):
