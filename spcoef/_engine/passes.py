@@ -166,10 +166,9 @@ class Pass:
             turn = next(turns) % most
             # All are added to the first, whose pages would fault twice if read before written.
             new: Any = np.zeros if turn else partial(np.full, fill_value=0)
-            right = copies.setdefault(
-                turn, new(shape[:: -1 if self.interleaved else 1], dtype=kind)
-            )
-            return right, locks[turn] if len(locks) else locks, self.scratch(tile, dtype)
+            if turn not in copies:  # two threads may still get here together
+                copies.setdefault(turn, new(shape[:: -1 if self.interleaved else 1], dtype=kind))
+            return copies[turn], locks[turn] if len(locks) else locks, self.scratch(tile, dtype)
 
         def run(lo: int, hi: int, right: np.ndarray, locks: np.ndarray, scratch: Any) -> None:
             out = Outputs(left, own, right, locks, found)

@@ -10,9 +10,10 @@ from spcoef._base.threads import execution, reporting, run_jobs
 Job = Callable[[], Any]
 
 
-def _alone(job: Job) -> Any:
+def run_alone(job: Callable[..., Any], *arguments: Any) -> Any:
+    """On one thread, since the worker's others have jobs of their own."""
     with execution(1):
-        return job()
+        return job(*arguments)
 
 
 def side_by_side(
@@ -43,7 +44,7 @@ def side_by_side(
         while started < count or running:
             room = len(running) < 2 * max(1, sum(client.nthreads().values()))
             if started < count and room and ended.empty():
-                running[started] = client.submit(_alone, make(started), pure=False)
+                running[started] = client.submit(run_alone, make(started), pure=False)
                 running[started].add_done_callback(lambda _, i=started: ended.put(i))
                 started += 1
             else:

@@ -11,9 +11,10 @@ import numpy as np
 
 from spcoef._base.aliases import Seed
 from spcoef._base.arguments import whole_number
-from spcoef._base.threads import execution, reporting, run_jobs
+from spcoef._base.threads import reporting, run_jobs
 
 from .first_answer import prefer_kernels
+from .side_by_side import run_alone
 
 Trial = Callable[[np.random.Generator], Any]
 Trials = Callable[[list[np.random.Generator]], Any]
@@ -22,11 +23,6 @@ Trials = Callable[[list[np.random.Generator]], Any]
 def _run(trials: Trials, entropy: list[int], batch: range) -> Any:
     seeds = (np.random.SeedSequence(entropy, spawn_key=(index,)) for index in batch)
     return trials(list(map(np.random.default_rng, seeds)))
-
-
-def _run_alone(trials: Trials, entropy: list[int], batch: range) -> Any:
-    with execution(1):
-        return _run(trials, entropy, batch)
 
 
 def _on_cluster(
@@ -43,7 +39,7 @@ def _on_cluster(
     for index, worker in zip(range(len(batches) + window), cycle(cores or [None]), strict=False):
         if index < len(batches):
             where = {"workers": worker, "allow_other_workers": worker is not None, "pure": False}
-            running.append(client.submit(_run_alone, shared, entropy, batches[index], **where))
+            running.append(client.submit(run_alone, _run, shared, entropy, batches[index], **where))
         if index >= window:
             fold(index - window, running.popleft().result())
 

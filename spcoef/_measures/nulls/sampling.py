@@ -2,28 +2,26 @@
 
 from abc import ABC, abstractmethod
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from spcoef._base.aliases import Seed
-from spcoef._base.csr import from_edges, index_type
+from spcoef._base.csr import from_edges, index_type, unchecked_copy
 from spcoef._kernels.null_graphs import Endpoints, draw_links, sorted_rows
 
 
 @lru_cache(maxsize=1)
-def _blank(n: int) -> dict[str, Any]:
-    """The attributes of an empty matrix. SciPy's constructor takes longer than a small sample."""
-    return vars(sp.csr_array((n, n))) | dict.fromkeys(["data", "indices", "indptr"])
+def _blank(n: int) -> sp.csr_array:
+    """A shape without arrays. SciPy's constructor takes longer than a small sample."""
+    return unchecked_copy(sp.csr_array((n, n)), indptr=np.empty(0))
 
 
 def matrix_of_ones(ptr: np.ndarray, idx: np.ndarray, dtype: type = np.int64) -> sp.csr_array:
     """A square matrix on a canonical pattern, which is not checked."""
-    matrix = sp.csr_array.__new__(sp.csr_array)
     data: np.ndarray = np.ones(len(idx), dtype)
-    vars(matrix).update(_blank(len(ptr) - 1), data=data, indices=idx, indptr=ptr)
-    return matrix
+    return unchecked_copy(_blank(len(ptr) - 1), data=data, indices=idx, indptr=ptr)
 
 
 def matrix_of(n: int, ends: np.ndarray, directed: bool, dtype: type = np.int64) -> sp.csr_array:

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import dask
 import numpy as np
@@ -95,18 +96,33 @@ def test_a_killed_worker_changes_no_result(started, s3, tmp_path):
     assert np.array_equal(stored.data, spcoef.quadrangles(A, level="edge").data)
 
 
-def test_a_run_goes_on_when_the_last_worker_is_replaced(tmp_path):
-    spcoef.to_zarr(A, tmp_path / "g.zarr")
+def lazy_triangles(store, client):
+    return spcoef.triangles(spcoef.open_zarr(store)).compute()
+
+
+def null_samples(store, client):
+    return spcoef.calibrate(A, lambda B: B.nnz, samples=3, rng=0, client=client)
+
+
+@pytest.mark.parametrize("call", [lazy_triangles, null_samples])
+def test_a_run_goes_on_when_the_last_worker_is_replaced(tmp_path, monkeypatch, call):
+    spcoef.to_zarr(A, store := tmp_path / "g.zarr")
+    expected = call(store, None)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
     local["protocol"] = "tcp://"
     with (
+        ThreadPoolExecutor(1) as caller,
         LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
         Client(cluster) as client,
     ):
-        lazy = spcoef.triangles(spcoef.open_zarr(tmp_path / "g.zarr"))
+        # The call plans for a worker that has just gone.
+        info, threads = client.scheduler_info(n_workers=-1), client.nthreads()
+        monkeypatch.setattr(client, "scheduler_info", lambda **_: info)
+        monkeypatch.setattr(client, "nthreads", lambda: threads)
         cluster.sync(next(iter(cluster.workers.values())).close)
-        future = client.compute(lazy)
-        while not cluster.scheduler.unrunnable and not future.done():
+        running = caller.submit(call, store, client)
+        tasks = cluster.scheduler.tasks
+        while not any(t.worker_restrictions for t in list(tasks.values())) and not running.done():
             time.sleep(0.01)
         cluster.scale(2)
-        assert_array_equal(future.result(timeout=60), spcoef.triangles(A))
+        assert_array_equal(running.result(timeout=60), expected)
