@@ -25,19 +25,15 @@ def padded(size: int) -> np.ndarray:
 
 
 class SplitRows:
-    """Rows of the caller's pattern, split into higher and lower neighbours.
+    """The caller's rows in the order of their ranks, split into higher and lower neighbours.
 
-    For a ``whole`` graph the rows move to their ranks, and for a block they stay. ``own`` has the
-    rank of each. ``balance`` is 0 for a symmetric pattern.
+    ``own`` has the rank of each. ``balance`` is 0 for a symmetric pattern.
     """
 
-    def __init__(self, rows: Rows, rank: np.ndarray, whole: bool = False) -> None:
-        size = len(rows.ptr) - 1
-        ranks, same = rank[rows.first : rows.first + size], np.arange(size, dtype=np.uint32)
-        place = rank if whole else same
-        self.own: np.ndarray = same if whole else ranks.copy()
-        self.split = ranking.Split(np.empty((size, 4), np.uint32), padded(len(rows.idx)))
-        arguments = rows.ptr, rows.idx, ranks, rank, place, self.split
+    def __init__(self, rows: Rows, rank: np.ndarray) -> None:
+        self.own = np.arange(len(rank), dtype=np.uint32)
+        self.split = ranking.Split(np.empty((len(rank), 4), np.uint32), padded(len(rows.idx)))
+        arguments = rows.ptr, rows.idx, rank, self.split
         states = run_rows(ranking.split_rows, rows.ptr, *arguments, cost=3, private=_scratch)
         balances, widths = zip(*(found.tolist() for found, _ in states), strict=True)
         self.balance, self.widest = sum(balances) % 2**64, max(widths)

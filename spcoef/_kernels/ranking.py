@@ -53,9 +53,9 @@ def _fingerprints(pairs: ndarray, count: int) -> np.uint64:
 
 
 @kernel
-def split_rows(lo: int, hi: int, ptr: ndarray, idx: ndarray, own: ndarray, rank: ndarray,
-               place: ndarray, split: Split, found: ndarray, pairs: ndarray) -> None:  # fmt: skip
-    """Split row i, whose rank is ``own[i]``, and give it the bounds at ``place[i]``.
+def split_rows(lo: int, hi: int, ptr: ndarray, idx: ndarray, rank: ndarray, split: Split,
+               found: ndarray, pairs: ndarray) -> None:  # fmt: skip
+    """Split the rows of a whole graph, and give each the bounds at its rank.
 
     The range's higher neighbours fill its room from the front, and its lower ones from the back.
     Each is written to both ends, so there is no branch to mispredict. ``found`` gets the sum of the
@@ -65,8 +65,8 @@ def split_rows(lo: int, hi: int, ptr: ndarray, idx: ndarray, own: ndarray, rank:
     (bounds, nodes), total, widest, held = split, found[0], found[1], np.uint64(0)
     front, back = np.uint64(ptr[lo]), np.uint64(ptr[hi])
     for i in span(lo, hi):
-        r, row = own[i], place[i]
-        bounds[row, 0], bounds[row, 3] = front, back
+        r = rank[i]
+        bounds[r, 0], bounds[r, 3] = front, back
         for p in span(ptr[i], ptr[i + ONE]):
             no_unrolling()
             nodes[front] = nodes[back - ONE] = other = rank[idx[p]]
@@ -76,9 +76,23 @@ def split_rows(lo: int, hi: int, ptr: ndarray, idx: ndarray, own: ndarray, rank:
             held += ONE
             if held == len(pairs):
                 total, held = total + _fingerprints(pairs, held), np.uint64(0)
-        bounds[row, 1], bounds[row, 2] = front, back
-        widest = max(widest, front - bounds[row, 0])
+        bounds[r, 1], bounds[r, 2] = front, back
+        widest = max(widest, front - bounds[r, 0])
     found[0], found[1] = total + _fingerprints(pairs, held), widest
+
+
+@kernel
+def split_block(ptr: ndarray, idx: ndarray, rank: ndarray, upper: Upper, lower: Upper) -> None:
+    """`split_rows` for a row block. Its rows keep their order, so they need no second copy."""
+    above = below = np.uint64(0)
+    for i in span(0, len(upper.rank)):
+        r = upper.rank[i]
+        for p in span(ptr[i], ptr[i + ONE]):
+            no_unrolling()
+            upper.idx[above] = lower.idx[below] = other = rank[idx[p]]
+            above += np.uint64(other > r)
+            below += np.uint64(other <= r)
+        upper.ptr[i + ONE], lower.ptr[i + ONE] = above, below
 
 
 @kernel

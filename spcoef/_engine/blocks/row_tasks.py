@@ -25,9 +25,10 @@ from spcoef._base.symmetry import asymmetry_error, mirrors_mean
 from spcoef._base.threads import balanced_cuts, run_rows
 from spcoef._engine.arithmetic import sum_type
 from spcoef._engine.memory.results import summed_terms
-from spcoef._engine.orientation import SplitRows, arc_values, find_slots, padded
+from spcoef._engine.orientation import arc_values, find_slots, padded
 from spcoef._engine.weight_range import WeightRange
 from spcoef._kernels import checks, ranking
+from spcoef._kernels.short_rows import PADDING
 from spcoef._kernels.tiles import Lower, Upper
 
 from .chunks import checked
@@ -114,7 +115,8 @@ def rank_all(
 
 def degree_histogram(summaries: list[RowSummary]) -> tuple[np.ndarray, np.ndarray]:
     """The degrees that occur, in rising order, and how many nodes have each."""
-    counts = np.bincount(np.concatenate([found.degrees for found in summaries]))
+    size = 1 + max(int(found.degrees.max(initial=0)) for found in summaries)
+    counts = reduce(np.add, (np.bincount(found.degrees, minlength=size) for found in summaries))
     return np.flatnonzero(counts).astype(np.int32), counts[counts > 0]
 
 
@@ -133,11 +135,16 @@ def widest_row(rows: Upper) -> int:
 
 def oriented_rows(part: Part, rank: np.ndarray) -> tuple[Upper, Upper]:
     """The block's rows of the upper form, and its lower neighbours."""
-    split = SplitRows(part.rows, rank)
-    upper, lower = (
-        rows._replace(ptr=rows.ptr.copy()) for rows in map(split.oriented, (True, False))
-    )
-    run_rows(ranking.sort_rows, upper.ptr, upper, cost=8, private=lambda: (padded(split.widest),))
+    first, ptr, idx = part.rows
+    own = rank[first : first + len(ptr) - 1].copy()
+    # Either may get all entries. Only the pages in use take memory, and the rest is given back.
+    upper, lower = (Upper(np.zeros(len(ptr), np.int64), padded(len(idx)), own) for _ in range(2))
+    ranking.split_block(ptr, idx, rank, upper, lower)
+    for rows in upper, lower:
+        rows.idx.resize(rows.ptr[-1] + PADDING, refcheck=False)
+        rows.idx[-PADDING:] = 0
+    widest = widest_row(upper)
+    run_rows(ranking.sort_rows, upper.ptr, upper, cost=8, private=lambda: (padded(widest),))
     return upper, lower
 
 

@@ -72,14 +72,14 @@ class Ranked:
             ranking.rank_by_degree(self.rows.ptr, starts, self.rank, self.degrees)
         else:
             self.degrees[:], self.rank[:] = self.rows.ptr[1:] - self.rows.ptr[:-1], np.arange(n)
-        self._split: SplitRows | None = SplitRows(self.rows, self.rank, whole=True)
+        self._split: SplitRows | None = SplitRows(self.rows, self.rank)
         balance = self._split.balance
         if not directed and not net.keep("symmetric", lambda: not balance):
             net.simple()
 
     def _split_rows(self) -> SplitRows:
         """They are dropped once the upper form is made, which leaves them little use."""
-        return self._split or SplitRows(self.rows, self.rank, whole=True)
+        return self._split or SplitRows(self.rows, self.rank)
 
     def node_triangles(self) -> np.ndarray:
         """The row sums of A∘A², which need neither sorted rows nor lower lists."""
