@@ -4,9 +4,12 @@ Dask runs such a task elsewhere only if some worker is running at that moment. I
 are paused, it waits for the old address, which a restarted worker never has.
 """
 
+import weakref
 from typing import Any
 
 from distributed import SchedulerPlugin
+
+_PREPARED = weakref.WeakSet[Any]()
 
 
 class FreeTasks(SchedulerPlugin):
@@ -25,3 +28,10 @@ class FreeTasks(SchedulerPlugin):
         scheduler.set_restrictions(lost)
 
     remove_worker = add_worker
+
+
+def prepare_for_pinning(client: Any) -> None:
+    """Give the client's scheduler the plugin, once."""
+    if client not in _PREPARED:
+        client.register_plugin(FreeTasks())
+        _PREPARED.add(client)

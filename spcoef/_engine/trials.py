@@ -28,9 +28,9 @@ def _run(trials: Trials, entropy: list[int], batch: range) -> Any:
 def _on_cluster(
     client: Any, trials: Trials, entropy: list[int], batches: list[range], fold: Callable
 ) -> None:
-    from .lost_workers import FreeTasks
+    from .lost_workers import prepare_for_pinning
 
-    client.register_plugin(FreeTasks())
+    prepare_for_pinning(client)
     # As a task and not scattered, so that the scheduler can restore it if a worker dies.
     shared = client.submit(lambda: trials, pure=False)
     # Dask would send every batch to the worker that has `shared`, so deal them out to the threads.

@@ -3,7 +3,6 @@
 import math
 import sys
 import warnings
-import weakref
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -31,7 +30,6 @@ _SMALLEST_BLOCK = 4096
 _PLAINLY_FITS = 2**16
 # Kernels number the entries of a block in 31 bits, and blocks are only about even.
 _LARGEST_BLOCK = 2**30
-_PREPARED = weakref.WeakSet[Any]()
 
 
 def _workers() -> dict[str, dict[str, Any]]:
@@ -47,11 +45,9 @@ def _workers() -> dict[str, dict[str, Any]]:
         return {}
     if client.asynchronous:
         return {}
-    if client not in _PREPARED:
-        from spcoef._engine.lost_workers import FreeTasks
+    from spcoef._engine.lost_workers import prepare_for_pinning
 
-        client.register_plugin(FreeTasks())
-        _PREPARED.add(client)
+    prepare_for_pinning(client)
     return client.scheduler_info(n_workers=-1)["workers"]
 
 

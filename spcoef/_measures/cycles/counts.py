@@ -27,7 +27,7 @@ class Counts:
     """
 
     def __init__(self, graph: Graph, chordless: bool = True) -> None:
-        self.g, self.chordless, self._excess = graph, chordless, graph.excess_degrees
+        self.g, self.chordless = graph, chordless
 
     def deliver(self, level: str, counts: list[Any]) -> list[Any]:
         """Counts as the caller gets them."""
@@ -46,8 +46,8 @@ class Counts:
 
     def triples(self) -> Terms:
         """tW = d_i − 1."""
-        return near(self._excess)
+        return near(self.g.excess_degrees)
 
     def quadruples(self, T: Terms) -> Terms:
         """qW = (A·(d − 1))_i − (d_j − 1) − T."""
-        return near(self.g.times(self._excess)) - far(self._excess) - T
+        return near(self.g.times(self.g.excess_degrees)) - far(self.g.excess_degrees) - T

@@ -112,8 +112,8 @@ def _node_orbits(entries: int, *sums: np.ndarray) -> list[np.ndarray]:
 
 def _edge_sums(g: Graph) -> list[Values]:
     """The arguments of `_edge_orbits`. No s or t passes the number of entries."""
-    W, T, D = g.cycles(), g.triangles, g.ends(further := g.excess_degrees)
-    s, t = (x.astype(g.count_type) for x in (g.times(further), g.row_sums(T) >> 1))
+    W, T, D = g.cycles(), g.triangles, g.ends(g.excess_degrees)
+    s, t = (x.astype(g.count_type) for x in (g.times(g.excess_degrees), g.row_sums(T) >> 1))
     return [
         W,
         *g.cliques_and_chords(),
