@@ -40,7 +40,8 @@ class Lower(NamedTuple):
     """The lower neighbours of those rows, in no order.
 
     In the right row of ``node[p]``, the ``size[p]`` entries after ``edge[p]`` lie above the row's
-    own node. Where the right operand has the column, ``edge[p]`` is that very edge.
+    own node. Where the right operand has the column, ``edge[p]`` is that very edge. Both may be
+    empty for a pass by node, which then searches each row as it reads it.
     """
 
     ptr: ndarray

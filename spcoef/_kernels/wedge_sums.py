@@ -30,7 +30,7 @@ from .lanes import (
     widened,
 )
 from .primitives import no_unrolling, popcount, prefetch, prefetch_row
-from .short_rows import HALF, append
+from .short_rows import HALF, append, first_not_below
 from .tiles import (
     AHEAD,
     LAST_HIT,
@@ -88,11 +88,17 @@ def _list_wedges(
         walk.stops[k] = count = append(right.idx, start, stop - start, walk.far, count)
         k += ONE
     for p in span(lower.ptr[w], lower.ptr[w + ONE]):
-        ahead = np.uint64(lower.edge[p + AHEAD])
-        prefetch_row(right.idx, ahead)
-        if also is not None:
-            prefetch_row(also, ahead)
-        start, size = _after(lower, p), np.uint64(lower.size[p])
+        if len(lower.edge):
+            ahead = np.uint64(lower.edge[p + AHEAD])
+            prefetch_row(right.idx, ahead)
+            if also is not None:
+                prefetch_row(also, ahead)
+            start, size = _after(lower, p), np.uint64(lower.size[p])
+        else:
+            prefetch(right.idx, fetch_ahead(lower.node, p, right) + np.uint64(32))
+            start, stop = row_of(right, lower.node[p])
+            start = first_not_below(right.idx, start, stop, rows.rank[w] + 1)
+            size = stop - start
         walk.stops[k] = count = append(right.idx, start, size, walk.far, count)
         k += ONE
     return count

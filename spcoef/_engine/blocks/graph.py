@@ -81,22 +81,18 @@ class BlockGraph(PassGraph):
         suspects = on.each("suspects", row_tasks.entries_in_class, parts, unbalanced)
         checks = summaries, suspects, sizes, _Hint(net.instead)
         self._rank = rank = on.replicated("rank", row_tasks.rank_all, *checks)
-        self.degrees = self._vector(
-            on.each("degrees", row_tasks.degrees_of, summaries, rank, counts), counts
-        )
+        degrees = on.each("degrees", row_tasks.degrees_of, summaries, rank, counts)
+        self.degrees = self._vector(degrees, counts)
         self._histogram = on.gathered("histogram", row_tasks.degree_histogram, summaries)
         oriented = on.each("orient", row_tasks.oriented_rows, parts, rank)
-        upper, lower = (
-            on.each(SPLIT, getitem, oriented, 0),
-            on.each(SPLIT, getitem, oriented, 1),
-        )
+        upper, lower = (on.each(SPLIT, getitem, oriented, k) for k in range(2))
         cuts = None
         if sizes.columns > 1:
             entries = on.each("column-sizes", tile_tasks.column_sizes, upper, self.degrees)
             cuts = on.gathered("column-cuts", tile_tasks.column_cuts, entries, rank, sizes.columns)
         ranks = on.replicated(SPLIT, row_tasks.ranks_by_block, summaries, rank)
         self.grid = Grid(sizes, self.n, counts, ranks, upper, lower, cuts)
-        self._slots = on.each("slots", row_tasks.slots_of, parts, rank, upper, lower)
+        self._slots = on.each(SPLIT, row_tasks.slots_of, parts, rank, upper, lower)
         if weighted or directed:
             self._read_values(weighted)
 
@@ -140,7 +136,7 @@ class BlockGraph(PassGraph):
 
     def edge_matrix(self, stage: Stage, rows: int, dtype: Any) -> da.Array:
         # The chunks of a Dask array have one index for each axis.
-        matrix = Stage("edge-values", [stage])
+        matrix = Stage(SPLIT, [stage], "edge-values")
         for i in range(self.count):
             matrix.alias((0, i), stage[i])
         return matrix.array(((rows,), (np.nan,) * self.count), np.empty((0, 0), dtype))

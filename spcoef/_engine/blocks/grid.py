@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from operator import getitem
 from typing import Any
 
@@ -70,12 +71,14 @@ class Grid(Blocks):
         return found
 
     def _through_columns(
-        self, label: str, function: Callable[..., Any], joining: Joining, *arguments: Any
+        self, function: Callable[..., Any], joining: Joining, *arguments: Any
     ) -> Stage:
         """For each row block, ``function(before, *arguments, columns, cuts, j)`` for j in turn."""
-        stage = new_stage(label, function, *joining, self.cuts, *arguments, self._chains)
+        stage = new_stage(SPLIT, function, *joining, self.cuts, *arguments, self._chains)
         before: dict[int, Any] = {}
         latest: ByChain = {}
+        # A tile that queued behind one of these would be stolen, and all its sums would travel.
+        add = partial(stage.add, priority=-2 if self.sizes.columns == 1 else 0)
         for j in range(self.sizes.columns):
             columns = self._joined(stage, j, latest, joining)
             for rows in self._chains:
@@ -83,7 +86,7 @@ class Grid(Blocks):
                     operands = (self.of_block(x, i) for x in (*arguments, columns[i], self.cuts))
                     index = i if j == self.sizes.columns - 1 else (i, j)
                     done = [before[i - 1]] if i > rows[0] else []
-                    latest[rows[0]] = before[i] = stage.add(
+                    latest[rows[0]] = before[i] = add(
                         index, function, before.get(i), *operands, j, on=self.home(i), after=done
                     )
         return stage
@@ -95,9 +98,7 @@ class Grid(Blocks):
 
     @cached_property
     def _mirrors(self) -> Stage:
-        return self._through_columns(
-            "find-mirrors", tasks.find_mirrors, self._joining(), self.lower
-        )
+        return self._through_columns(tasks.find_mirrors, self._joining(), self.lower)
 
     @cached_property
     def _starts(self) -> Stage:
@@ -109,9 +110,7 @@ class Grid(Blocks):
         """A matrix on each block's upper entries, and then on its lower ones."""
         pieces = self._over_columns(SPLIT, tasks.cut_mirrors, self.upper, X)
         operands = X, self.lower, self._mirrors
-        return self._through_columns(
-            "read-mirrors", tasks.read_mirrors, (np.concatenate, pieces), *operands
-        )
+        return self._through_columns(tasks.read_mirrors, (np.concatenate, pieces), *operands)
 
     def returned(self, own: Stage | None, right: list[ByChain], below: Stage | None) -> Stage:
         """Add up sums on upper entries, on column blocks, and on lower entries, by row block.
@@ -162,7 +161,7 @@ class Grid(Blocks):
                 for rows in self._chains:
                     for i in rows:
                         upper, lower, *values = (self.of_block(x, i) for x in left)
-                        before = lefts.get(i), totals.get(rows[0]), self.n, self.counts
+                        before = lefts.get(i), totals.get(rows[0]), self.n, self.counts, count
                         operands = upper, lower, columns[i], other.get(i), *values
                         # Short tasks go first, since other workers may be waiting for them.
                         index, on = (i, j, k), self.home(i)
@@ -187,7 +186,8 @@ class Grid(Blocks):
         if not step.outputs:
             return self._node_sums(left, right[0], np.int64), own
         above = self.each(SPLIT, tasks.left_part, *operands, "upper")
-        below = self.each(SPLIT, tasks.left_part, *operands, "lower") if wedges else None
+        apart = wedges and self.sizes.columns > 1  # or else the tile has added them to their edges
+        below = self.each(SPLIT, tasks.left_part, *operands, "lower") if apart else None
         return self.returned(above, right, below), own
 
     def _node_sums(self, source: Stage, chains: ByChain, dtype: Any) -> Stage:
@@ -198,11 +198,13 @@ class Grid(Blocks):
         last = self._by_group[int(sums.name[-8:], 16) % len(self._by_group)][0]
         turn, parts = list(on_workers).index(last), list(on_workers.items())
         total = self._tree(sums, (1,), tasks.add_vectors, dict(parts[turn:] + parts[:turn]))
-        pieces = new_stage(SPLIT, tasks.own_nodes, sums, self.ranks)
-        for rows in self._by_group:
-            ranks, on = self.of_block(self.ranks, rows[0]), self.home(rows[0])
+        groups = new_stage(SPLIT, tasks.by_block, sums, self.ranks)
+        pieces = new_stage(SPLIT, getitem, groups)
+        for w, rows in enumerate(self._by_group):
+            ranks, on = self.of_block(self.ranks, rows[-1]), self.home(rows[-1])
+            group = groups.add(w, tasks.by_block, total, ranks, rows, on=on)
             for i in rows:
-                pieces.add(i, tasks.own_nodes, total, ranks, i, on=on)
+                pieces.add(i, getitem, group, i, on=on)
         return self.each("own-nodes", np.asarray, pieces, dtype)
 
     def row_sums(self, X: Any) -> Stage:

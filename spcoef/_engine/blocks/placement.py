@@ -102,7 +102,8 @@ class Blocks:
         """`gathered` in each group of workers, for a large result that every row block reads."""
         stage = new_stage(label, function, *arguments, self._by_group)
         stage.copy_for = [w for w, rows in enumerate(self._by_group) for _ in rows]
-        for w, (i, *_) in enumerate(self._by_group):
+        # On its last worker, since the first is busy with the group's column block.
+        for w, (*_, i) in enumerate(self._by_group):
             stage.add(w, function, *(self._all_blocks(x, i) for x in arguments), on=self.home(i))
         return stage
 

@@ -126,7 +126,7 @@ def persisted(*stages: Stage) -> list[Stage]:
 
     They get new names, since a scheduler warns of one key with two tasks.
     """
-    kept = {stage.name: Stage("kept", [], stage.name) for stage in stages}
+    kept = {stage.name: Stage(SPLIT, [], "kept", stage.name) for stage in stages}
     for result in persist(*(task for stage in stages for task in stage._delayed(stage.tasks))):
         kept[result.key[0]].hold(result.key[1:], kept_result(result))
     return list(kept.values())

@@ -21,6 +21,10 @@ from spcoef._kernels.tiles import Lower, Right, Upper
 
 from .row_tasks import MOST_ENTRIES, widest_row
 
+_NO_PLACES = np.empty(0, np.uint32)
+# Sums by node grow with the rank, so most of so many segments fit in a byte or two an item.
+_SEGMENTS = 8
+
 
 class Piece(NamedTuple):
     """What one row block gives to a column block. ``sizes`` has the lengths of its rows."""
@@ -54,6 +58,11 @@ def narrowed(values: np.ndarray, least: Any = np.int8) -> np.ndarray:
     largest = max(int(values.max(initial=0)), -int(values.min(initial=0)))
     dtype = np.promote_types(np.min_scalar_type(-1 - min(largest, 2**62)), least)
     return values.astype(dtype, copy=False)
+
+
+def _to_send(values: np.ndarray) -> np.ndarray:
+    """`narrowed`, and no view, which would keep a larger array alive."""
+    return np.require(narrowed(values), requirements=["OWNDATA", "C_CONTIGUOUS"])
 
 
 def column_sizes(upper: Upper, degrees: np.ndarray) -> np.ndarray:
@@ -105,7 +114,7 @@ def piece_sizes(upper: Upper, cuts: Any) -> list[Any]:
 
 def cut_mirrors(cuts: Any, j: int, upper: Upper, X: np.ndarray) -> np.ndarray:
     """The values that point down, on a row block's edges in column block j."""
-    return X[-1] if cuts is None else X[-1].compress(_in_columns(upper, cuts, j))
+    return narrowed(X[-1] if cuts is None else X[-1].compress(_in_columns(upper, cuts, j)))
 
 
 def cut_piece(cuts: Any, j: int, upper: Upper, *values: np.ndarray) -> Piece:
@@ -156,12 +165,18 @@ def added(*parts: Any) -> Any:
     )
 
 
-def add_vectors(*parts: Any) -> Any:
-    """`added` for sums by node, which come and go `narrowed`."""
-    present = [part.ravel() for part in parts if part is not None]
-    if len(present) > 1:
-        present[0] = add_into(present[0].astype(sum_type(present[0].dtype)), *present[1:])
-    return narrowed(present[0]) if present else None
+def _narrow_sum(first: np.ndarray, *more: np.ndarray) -> np.ndarray:
+    return _to_send(add_into(first.astype(sum_type(first.dtype), copy=bool(more)), *more))
+
+
+def add_vectors(*parts: Any) -> tuple[np.ndarray, ...] | None:
+    """`added` for sums by node. They travel as tuples of `narrowed` segments."""
+    present = [
+        part if isinstance(part, tuple) else np.array_split(part.ravel(), _SEGMENTS)
+        for part in parts
+        if part is not None
+    ]
+    return tuple(map(_narrow_sum, *present)) if present else None
 
 
 def run_tile(
@@ -170,6 +185,7 @@ def run_tile(
     before_right: Any,
     n: int,
     counts: type,
+    column_blocks: int,
     upper: Upper,
     lower: Upper | None,
     columns: Columns,
@@ -178,7 +194,8 @@ def run_tile(
 ) -> Sums:
     """Add one tile to the sums so far. ``other`` is given where it differs from ``columns``.
 
-    The left sums have the rows of `Outputs.own` after those of `Outputs.left`.
+    The left sums have the rows of `Outputs.own` after those of `Outputs.left`. With one column
+    block, the sums on lower entries are complete, and are added to the right sums of their edges.
     """
     entries = upper.ptr[-1] + (0 if lower is None else lower.ptr[-1])
     if not entries or not columns.entries or (other is not None and not other.entries):
@@ -187,7 +204,9 @@ def run_tile(
     left_in: tuple = tuple(np.ascontiguousarray(X, dtype) for X in values)
     right_in = columns.values
     if lower is not None:
-        tile = wedge_tile(upper, columns.right, _located(lower, columns), n, widest)
+        unplaced = Lower(lower.ptr, lower.idx, _NO_PLACES, _NO_PLACES)
+        below = _located(lower, columns) if step.outputs else unplaced
+        tile = wedge_tile(upper, columns.right, below, n, widest)
         left_in = tuple(X[0] for X in left_in)
     else:
         tile = triangle_tile(upper, columns.right, n, widest)
@@ -202,11 +221,20 @@ def run_tile(
             )
         left_in += (wanted,)
     out = step.run(tile, counts, left_in, right_in)
-    left = np.concatenate([out.left.ravel(), out.own.ravel()])
-    return Sums(
-        _onto(left, before_left),
-        _onto(np.ascontiguousarray(out.right) if step.interleaved else out.right, before_right),
-    )
+    left = out.own.ravel()
+    if step.outputs:
+        left = np.concatenate([out.left.ravel(), left]) if step.own else out.left.ravel()
+    right = np.ascontiguousarray(out.right) if step.interleaved else out.right
+    if lower is not None and step.outputs and column_blocks == 1:
+        down = left_part(left, step, counts, upper, lower, "lower")
+        _add_at(right, below.edge[:-PADDING], down)
+    return Sums(_onto(left, before_left), _onto(right, before_right))
+
+
+def _add_at(total: np.ndarray, places: np.ndarray, values: np.ndarray) -> np.ndarray:
+    for row, more in zip(total, values, strict=True):
+        vectors.add_at(0, len(places), places, np.ascontiguousarray(more), row)
+    return total
 
 
 def _onto(new: np.ndarray, before: np.ndarray | None) -> np.ndarray:
@@ -226,9 +254,12 @@ def left_part(
     return both[:, :up] if part == "upper" else both[:: -1 if step.mirrored else 1, up:]
 
 
-def own_nodes(total: Any, ranks: list[np.ndarray], i: int) -> np.ndarray:
-    """Row block i's part of a vector by rank."""
-    return np.zeros(len(ranks[i]), np.int8) if total is None else total.take(ranks[i])
+def by_block(total: Any, ranks: list[np.ndarray], blocks: range) -> dict[int, np.ndarray]:
+    """These row blocks' parts of a result of `add_vectors`."""
+    if total is None:
+        return {i: np.zeros(len(ranks[i]), np.int8) for i in blocks}
+    whole = np.concatenate(total)
+    return {i: narrowed(whole.take(ranks[i])) for i in blocks}
 
 
 def add_row_sums(total: Any, upper: Upper, X: np.ndarray, n: int) -> np.ndarray:
@@ -300,24 +331,24 @@ def add_to_mirrors(
     """Add to the sums of column block j. ``values`` ends in those of a block's lower entries."""
     own = _own_lower(lower, cuts, j)
     total = np.zeros((len(values), starts[-1, j]), values.dtype) if total is None else total.copy()
-    sent, places = values[:, values.shape[1] - len(places) :][:, own], places[own]
-    for row, more in zip(total, sent, strict=True):
-        vectors.add_at(0, len(places), places, np.ascontiguousarray(more), row)
-    return total
+    return _add_at(total, places[own], values[:, values.shape[1] - len(places) :][:, own])
 
 
 def piece_of(total: Any, starts: np.ndarray, i: int, j: int) -> Any:
-    return None if total is None else total[:, starts[i, j] : starts[i + 1, j]].copy()
+    return None if total is None else _to_send(total[:, starts[i, j] : starts[i + 1, j]])
 
 
 def add_pieces(own: Any, upper: Upper, cuts: Any, columns: tuple, pieces: list[Any]) -> np.ndarray:
     """A row block's own sums, with the pieces that these column blocks hold for its entries."""
-    if cuts is None:
-        return np.ascontiguousarray(added(own, *pieces))
-    like = next(part for part in (own, *pieces) if part is not None)
-    out = np.zeros((len(like), upper.ptr[-1]), like.dtype) if own is None else own.copy()
+    if own is None:
+        like = next(piece for piece in pieces if piece is not None)
+        out = np.zeros((len(like), upper.ptr[-1]), sum_type(like.dtype))
+    else:
+        out = own.copy()
     for j in set(columns):
-        total = added(*(piece for k, piece in zip(columns, pieces, strict=True) if k == j))
-        if total is not None:
-            out[:, _in_columns(upper, cuts, j)] += total
+        parts = [X for k, X in zip(columns, pieces, strict=True) if k == j and X is not None]
+        if cuts is None:
+            add_into(out, *parts)
+        elif parts:  # they come narrowed, and their sum may not fit that type
+            out[:, _in_columns(upper, cuts, j)] += add_into(parts[0].astype(out.dtype), *parts[1:])
     return out

@@ -165,7 +165,25 @@ def test_narrow_sums_never_wrap(vectors):
     for limit in 2**7, 2**15, 2**31:
         parts = [*vectors, [limit - 1, -limit], [1, -1]]
         total = tile_tasks.add_vectors(*(tile_tasks.narrowed(np.array(v)) for v in parts), None)
-        assert total.tolist() == [sum(column) for column in zip(*parts, strict=True)]
+        twice = tile_tasks.add_vectors(total, None, total)
+        expected = np.array([sum(column) for column in zip(*parts, strict=True)])
+        assert_array_equal(np.concatenate(total), expected)
+        assert_array_equal(np.concatenate(twice), 2 * expected)
+
+
+@pytest.mark.parametrize("columns", [1, 3])
+@pytest.mark.parametrize("n", [24, 140])
+def test_narrow_pieces_by_edge_never_wrap(monkeypatch, n, columns):
+    """Each worker's share of an edge's cycles fits a type that their sum passes."""
+    sizes = Sizes(7, columns, 7, "plain", None, 1, tuple("abcdefg"))
+    monkeypatch.setattr(Sizes, "of", lambda *_, **__: sizes)
+    complete = 1 - np.eye(n, dtype=int)
+    with dask.config.set(scheduler="synchronous"):
+        lazy = row_blocks(complete, 2)
+        cycles = spcoef.quadrangles(lazy, level="edge", chordless=False).compute()
+        triangles = spcoef.triangles(lazy, level="edge").compute()
+    assert_array_equal(dense(cycles), (n - 2) * (n - 3) * complete)
+    assert_array_equal(dense(triangles), (n - 2) * complete)
 
 
 def test_the_counts_of_a_billion_edges_are_wide(monkeypatch):
